@@ -1,0 +1,1 @@
+//! The simulator, its checker, layout files and the paper's evaluation.
