@@ -1,1 +1,3 @@
 //! The simulator, its checker, layout files and the paper's evaluation.
+
+pub mod run;

@@ -1,0 +1,149 @@
+//! The one flow kernel: vertex-disjoint paths from a vertex into a set, up to a cap.
+
+use super::Graph;
+
+/// A set of vertices that empties in constant time, so that a search costs only what it visits.
+#[derive(Debug, Default)]
+pub(super) struct Marks {
+    stamps: Vec<u64>,
+    current: u64,
+}
+
+impl Marks {
+    pub(super) fn reset(&mut self, len: usize) {
+        if self.stamps.len() < len {
+            self.stamps.resize(len, 0);
+        }
+        self.current += 1;
+    }
+
+    pub(super) fn reset_to(&mut self, len: usize, members: &[usize]) {
+        self.reset(len);
+        for &member in members {
+            self.insert(member);
+        }
+    }
+
+    pub(super) fn insert(&mut self, vertex: usize) -> bool {
+        std::mem::replace(&mut self.stamps[vertex], self.current) != self.current
+    }
+
+    pub(super) fn remove(&mut self, vertex: usize) {
+        self.stamps[vertex] = 0;
+    }
+
+    pub(super) fn contains(&self, vertex: usize) -> bool {
+        self.stamps[vertex] == self.current
+    }
+}
+
+/// Augmenting paths on the graph in which each vertex is an entry and an exit, joined by an arc
+/// of capacity one. That graph is never built: the flow is one predecessor per used vertex.
+#[derive(Debug, Default)]
+pub(super) struct Fan {
+    used: Marks,
+    predecessor: Vec<usize>,
+    entered: Marks,
+    exited: Marks,
+    /// The exit from which the search reached each entry, and the reverse.
+    entered_from: Vec<usize>,
+    exited_from: Vec<usize>,
+    entries: Vec<usize>,
+    exits: Vec<usize>,
+}
+
+impl Fan {
+    /// Counts paths, at most `cap`, from `source` to distinct `targets` that share only `source`.
+    pub(super) fn count(
+        &mut self,
+        graph: &Graph,
+        source: usize,
+        targets: &Marks,
+        avoided: &Marks,
+        cap: usize,
+    ) -> usize {
+        self.used.reset(graph.len());
+        for table in [&mut self.predecessor, &mut self.entered_from, &mut self.exited_from] {
+            table.resize(graph.len().max(table.len()), 0);
+        }
+        let mut found = 0;
+        for &next in graph.neighbours(source) {
+            if found < cap && targets.contains(next) && !avoided.contains(next) {
+                self.used.insert(next);
+                self.predecessor[next] = source;
+                found += 1;
+            }
+        }
+        while found < cap {
+            let Some(end) = self.search(graph, source, targets, avoided) else { break };
+            self.augment(source, end);
+            found += 1;
+        }
+        found
+    }
+
+    fn search(
+        &mut self,
+        graph: &Graph,
+        source: usize,
+        targets: &Marks,
+        avoided: &Marks,
+    ) -> Option<usize> {
+        self.entered.reset_to(graph.len(), &[source]);
+        self.exited.reset_to(graph.len(), &[source]);
+        self.entries.clear();
+        self.exits.clear();
+        self.exits.push(source);
+        let mut next = 0;
+        while let Some(&from) = self.exits.get(next) {
+            next += 1;
+            // A used vertex may also be left backwards, through its own entry.
+            let backwards = self.used.contains(from).then_some(&from);
+            for &to in graph.neighbours(from).iter().chain(backwards) {
+                if avoided.contains(to) || !self.entered.insert(to) {
+                    continue;
+                }
+                self.entered_from[to] = from;
+                self.entries.push(to);
+                let exit = match self.used.contains(to) {
+                    true => self.predecessor[to],
+                    false if targets.contains(to) => return Some(to),
+                    false => to,
+                };
+                if self.exited.insert(exit) {
+                    self.exited_from[exit] = to;
+                    self.exits.push(exit);
+                }
+            }
+        }
+        None
+    }
+
+    fn augment(&mut self, source: usize, mut entry: usize) {
+        loop {
+            let exit = self.entered_from[entry];
+            if exit == entry {
+                self.used.remove(entry);
+            } else {
+                self.used.insert(entry);
+                self.predecessor[entry] = exit;
+            }
+            if exit == source {
+                return;
+            }
+            entry = self.exited_from[exit];
+        }
+    }
+
+    /// After a count below its cap: the cut that stopped it, and the source's side of that cut.
+    pub(super) fn bottleneck(&self) -> (Vec<usize>, Vec<usize>) {
+        let cut = self.entries.iter().filter(|&&vertex| !self.exited.contains(vertex));
+        (cut.copied().collect(), self.exits.clone())
+    }
+
+    /// After a count: the vertices of each path, from the target back to the source's neighbour.
+    pub(super) fn path_to(&self, source: usize, target: usize) -> Option<Vec<usize>> {
+        let back = |&vertex: &usize| Some(self.predecessor[vertex]).filter(|&v| v != source);
+        self.used.contains(target).then(|| std::iter::successors(Some(target), back).collect())
+    }
+}

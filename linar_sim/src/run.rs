@@ -1,0 +1,128 @@
+//! What goes into a simulated run, and what comes out. Robots are named by their index.
+
+use linar_core::{Config, Health, Point, Status};
+
+/// A swarm, and the failures to put it through.
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    /// Where each robot starts.
+    pub positions: Vec<Point>,
+    /// The robots that cannot move.
+    pub immobile: Vec<usize>,
+    /// The settings of every robot. Movers drive at its `speed`.
+    pub config: Config,
+    /// One entry per event, each after the swarm has settled: the robots that fail together.
+    pub failures: Vec<Vec<usize>>,
+    /// The chance that one robot misses one broadcast.
+    pub loss: f64,
+    /// The same seed gives the same run.
+    pub seed: u64,
+    /// Whether to fill [`Run::trace`].
+    pub record: bool,
+}
+
+impl Scenario {
+    /// A swarm of mobile robots with a faultless radio and no failures.
+    pub fn new(positions: Vec<Point>, config: Config) -> Self {
+        Self {
+            positions,
+            immobile: Vec::new(),
+            config,
+            failures: Vec::new(),
+            loss: 0.0,
+            seed: 0,
+            record: false,
+        }
+    }
+}
+
+/// The checker's verdict on the true graph, once the swarm has settled after an event.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Outcome {
+    /// The failure left the swarm k-connected, and it still is.
+    Unaffected,
+    /// The failure broke k, and the swarm is k-connected again.
+    Restored,
+    /// The swarm is not k-connected.
+    Degraded,
+}
+
+/// A drive that a robot made.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Drive {
+    /// The robot.
+    pub robot: usize,
+    /// Where it set off.
+    pub from: Point,
+    /// Where it stopped.
+    pub to: Point,
+}
+
+/// One failure event and its consequences.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Incident {
+    /// The robots that failed.
+    pub failed: Vec<usize>,
+    /// The verdict.
+    pub outcome: Outcome,
+    /// Every drive, in the order of arrival.
+    pub moves: Vec<Drive>,
+    /// From the failure to the last arrival or, if nobody moved, to its being noticed.
+    pub seconds: f64,
+    /// The live robots whose own status differs from the truth afterwards.
+    pub wrong_statuses: usize,
+    /// What the first live robot says of the swarm afterwards, where robots say anything.
+    pub health: Option<Health>,
+}
+
+/// A change that a replay shows.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Change {
+    /// The robot concluded this status.
+    Status(Status),
+    /// It failed.
+    Failed,
+    /// It set off in a straight line.
+    Departed,
+    /// It stopped here.
+    Stopped(Point),
+}
+
+/// One change to one robot.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Moment {
+    /// Simulated seconds since the start.
+    pub seconds: f64,
+    /// The robot.
+    pub robot: usize,
+    /// What happened.
+    pub change: Change,
+}
+
+/// The result of a scenario.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Run {
+    /// The robots that did not find themselves Trusted before the first failure.
+    pub joint: Vec<usize>,
+    /// The robots whose own status differed from the truth at that time.
+    pub wrong_statuses: usize,
+    /// What the first robot said of the swarm at that time, where robots say anything.
+    pub health: Option<Health>,
+    /// One per entry of [`Scenario::failures`].
+    pub events: Vec<Incident>,
+    /// The connectivity of the live robots at the end.
+    pub kappa: usize,
+    /// Where the live robots are at the end.
+    pub survivors: Vec<Point>,
+    /// The metres driven.
+    pub distance: f64,
+    /// The encoded size of all protocol packets, each counted once per transmission.
+    pub bytes: u64,
+    /// The same for beacons.
+    pub beacon_bytes: u64,
+    /// Whether the swarm came to rest after every event, within the simulator's time limit.
+    pub settled: bool,
+    /// Every change in the order of time, if the scenario asked for it.
+    pub trace: Vec<Moment>,
+}
