@@ -1,0 +1,34 @@
+//! What LINAR's ROS 2 programs share: checked parameters, time, logging, signals and the spin.
+//!
+//! A program is one loop on one thread. It waits in [`Ros::spin`], drains every [`Inbox`], acts,
+//! and waits again:
+//!
+//! ```no_run
+//! use r2r::{QosProfile, std_msgs::msg::Bool};
+//! use std::time::Duration;
+//!
+//! fn main() -> std::process::ExitCode {
+//!     linar_ros::run("listener", |ros| {
+//!         let period = ros.read_parameters(|p| p.seconds("period", 1.0, "Longest sleep."))?;
+//!         let mut pauses = ros.subscribe::<Bool>("/swarm/pause", QosProfile::default())?;
+//!         while ros.spin(period) {
+//!             for pause in pauses.drain() {
+//!                 tracing::info!(pause.data, now = ?ros.now());
+//!             }
+//!         }
+//!         Ok(())
+//!     })
+//! }
+//! ```
+
+mod clock;
+mod inbox;
+mod parameter_services;
+mod parameters;
+mod process;
+mod ros;
+
+pub use inbox::{Inbox, Pending};
+pub use parameters::{ParameterType, Parameters};
+pub use process::run;
+pub use ros::Ros;
