@@ -1,3 +1,4 @@
 //! The simulator, its checker, layout files and the paper's evaluation.
 
+pub mod generate;
 pub mod run;
