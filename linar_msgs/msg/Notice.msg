@@ -1,0 +1,41 @@
+# The latest step of one matter that concerns the whole swarm.
+
+# The notice in words, for people. Receivers ignore it.
+string<=128 text
+# The robot that the matter began with, and a number that tells its matters apart.
+uint32 author
+uint32 serial
+# A higher step replaces a lower one.
+uint16 step
+# How much longer the notice holds, unless it is renewed.
+uint32 lifetime_ms
+
+uint8 REPAIR=1     # the move in `repair` is ordered or under way
+uint8 ALARM=2      # the author finds the swarm not k-connected; see `trouble`
+uint8 CONFLICT=3   # the robot `misfit` does not fit the swarm, so nobody may move; see `conflict`
+uint8 DONE=4       # the move was made, or the alarm or conflict is over
+uint8 ABANDONED=5  # the move was declined, given up or called off
+uint8 news
+
+# Empty unless news is REPAIR.
+Move[<=1] repair
+
+# 0 unless news is ALARM.
+uint8 TROUBLE_SEARCHING=1       # a repair is being looked for
+uint8 TROUBLE_NEVER_WHOLE=2     # no robot was lost, so robots may still be starting
+uint8 TROUBLE_TOO_FEW_ROBOTS=3  # at most k robots are in touch
+uint8 TROUBLE_NO_MOVER=4        # every robot is static, stuck or leaving
+uint8 TROUBLE_NO_REPAIR=5       # the search found nothing
+uint8 TROUBLE_SPLIT=6           # robots are out of touch, and nobody can go looking
+uint8 TROUBLE_INCONSISTENT=7    # robots disagree about their links
+uint8 TROUBLE_GAVE_UP=8         # many moves did not help
+uint8 trouble
+
+# Both 0 unless news is CONFLICT.
+uint8 CONFLICT_DUPLICATE_ID=1
+uint8 CONFLICT_VERSION=2
+uint8 CONFLICT_ALGORITHM=3
+uint8 CONFLICT_K=4
+uint8 CONFLICT_RANGE=5
+uint8 conflict
+uint32 misfit
