@@ -1,4 +1,6 @@
 //! The simulator, its checker, layout files and the paper's evaluation.
 
 pub mod generate;
+pub mod layout;
 pub mod run;
+pub mod text;

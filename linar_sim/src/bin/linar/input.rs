@@ -1,0 +1,166 @@
+//! The layout file, range and k that `analyze` and `sim` share.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, bail, ensure};
+use linar_core::geometry::{distance, in_range};
+use linar_core::{Config, Graph, Point};
+use linar_sim::generate::MAX_ROBOTS;
+use linar_sim::layout::{self, Layout};
+
+use crate::output;
+
+/// A range in the wrong unit links every pair, which would fill the memory.
+const MAX_LINKS: usize = 20_000_000;
+/// Suggesting a range looks at every pair.
+const MAX_ROBOTS_TO_SUGGEST: usize = 10_000;
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub(crate) struct Args {
+    /// The layout: CSV, TSV, plain columns, JSON, YAML or TSPLIB; - reads standard input
+    file: PathBuf,
+    /// The longest link [default: the file's]
+    #[arg(long, value_name = "R", allow_negative_numbers = true)]
+    range: Option<f64>,
+    /// The connectivity to keep [default: the file's, or else the layout's own]
+    #[arg(long, allow_negative_numbers = true, value_parser = clap::value_parser!(u32).range(1..=MAX_ROBOTS as i64))]
+    k: Option<u32>,
+    /// Leave out rows with no usable position or id, instead of stopping
+    #[arg(long)]
+    skip_bad_rows: bool,
+}
+
+/// A layout with its range and k decided.
+pub(crate) struct Swarm {
+    /// The file's name without its folders, which do not belong in a shared picture.
+    pub title: String,
+    pub layout: Layout,
+    pub positions: Vec<Point>,
+    pub range: f64,
+    pub graph: Graph,
+    /// A complete graph has none.
+    pub weakest_cut: Option<Vec<usize>>,
+    pub kappa: usize,
+    pub k: usize,
+}
+
+impl Args {
+    pub(crate) fn load(&self) -> anyhow::Result<Swarm> {
+        let file = self.file.display();
+        let layout = layout::read(&self.file, self.skip_bad_rows)?;
+        for note in &layout.notes {
+            output::tell("note", format_args!("{file}: {note}"));
+        }
+        let positions = layout.positions();
+        let Some(range) = self.range.or(layout.settings.range) else {
+            bail!("{file} gives no range: pass --range in metres{}", suggest_range(&positions));
+        };
+        Config::new(1, range).validate().with_context(|| self.source("range", self.range))?;
+        ensure!(
+            !has_too_many_links(&positions, range),
+            "{file}: a range of {range} m gives more than the limit of {MAX_LINKS} links"
+        );
+        let graph = Graph::unit_disk(&positions, range);
+        let weakest_cut = graph.weakest_cut();
+        let kappa = weakest_cut.as_ref().map_or(graph.len() - 1, Vec::len);
+        let given = self.k.map(|k| k as usize).or(layout.settings.k);
+        ensure!(given != Some(0), "{file}: `k` must be at least 1");
+        if given.is_none() && kappa == 0 {
+            let hint = suggest_range(&positions);
+            output::tell("note", format_args!("{file} is not connected, so k is 1{hint}"));
+        }
+        let k = given.unwrap_or(kappa.max(1));
+        let title = self.file.file_name().filter(|&name| name != "-");
+        let title = title.map_or("standard input".into(), |name| name.to_string_lossy().into());
+        Ok(Swarm { title, layout, positions, range, graph, weakest_cut, kappa, k })
+    }
+
+    /// Where a setting came from: its flag if that was given, or else the file.
+    pub(crate) fn source(&self, setting: &str, flag: Option<f64>) -> String {
+        flag.map_or_else(|| self.file.display().to_string(), |_| format!("--{setting}"))
+    }
+
+    /// Refuses, before any work is done, a file that cannot or must not be written.
+    pub(crate) fn check_output(&self, path: Option<&Path>) -> anyhow::Result<()> {
+        let Some(path) = path else { return Ok(()) };
+        let is_layout = |path: PathBuf| self.file.canonicalize().is_ok_and(|file| file == path);
+        ensure!(
+            !path.canonicalize().is_ok_and(is_layout),
+            "{} is the layout itself",
+            path.display()
+        );
+        let has_folder = path.parent().is_none_or(|up| up.as_os_str().is_empty() || up.is_dir());
+        ensure!(has_folder, "cannot write {}: its folder does not exist", path.display());
+        Ok(())
+    }
+}
+
+impl Swarm {
+    pub(crate) fn name(&self, robot: usize) -> &str {
+        &self.layout.robots[robot].name
+    }
+
+    pub(crate) fn names(&self, robots: &[usize]) -> Vec<&str> {
+        robots.iter().map(|&robot| self.name(robot)).collect()
+    }
+
+    /// `54 robots, 122 links of at most 7 m`.
+    pub(crate) fn size(&self) -> String {
+        let robots = output::count(self.graph.len(), "robot");
+        let links = output::count(self.graph.edges().count(), "link");
+        format!("{robots}, {links} of at most {} m", self.range)
+    }
+
+    /// Kappa, and how it stands to k.
+    pub(crate) fn connectivity(&self) -> String {
+        let Self { kappa, k, .. } = self;
+        match kappa.cmp(k) {
+            std::cmp::Ordering::Less => format!("kappa {kappa}: not {k}-connected"),
+            std::cmp::Ordering::Equal => format!("kappa {kappa}: {k}-connected"),
+            std::cmp::Ordering::Greater => format!("kappa {kappa}: more than {k}-connected"),
+        }
+    }
+}
+
+/// The longest link of a minimum spanning tree, as the end of a sentence.
+fn suggest_range(places: &[Point]) -> String {
+    if !(2..=MAX_ROBOTS_TO_SUGGEST).contains(&places.len()) {
+        return String::new();
+    }
+    let mut outside: Vec<_> = places.iter().map(|&place| (f64::INFINITY, place)).collect();
+    let mut newest = outside.swap_remove(0).1;
+    let mut longest = 0.001_f64;
+    while !outside.is_empty() {
+        let mut nearest = 0;
+        for index in 0..outside.len() {
+            outside[index].0 = outside[index].0.min(distance(outside[index].1, newest));
+            if outside[index].0 < outside[nearest].0 {
+                nearest = index;
+            }
+        }
+        let (gap, place) = outside.swap_remove(nearest);
+        (longest, newest) = (longest.max(gap), place);
+    }
+    format!("; the least range that connects it is {} m", (longest * 1e3 - 1e-7).ceil() / 1e3)
+}
+
+fn has_too_many_links(places: &[Point], range: f64) -> bool {
+    let mut cells: HashMap<[i64; 2], Vec<Point>> = HashMap::new();
+    let cell = |place: &Point| [place.x, place.y].map(|c| (c / range).floor() as i64);
+    for place in places {
+        cells.entry(cell(place)).or_default().push(*place);
+    }
+    let fullest = cells.values().map(Vec::len).max().unwrap_or(0);
+    if places.len() * fullest * 9 / 2 <= MAX_LINKS {
+        return false;
+    }
+    let mut link_ends = 0;
+    places.iter().any(|place| {
+        let [x, y] = cell(place);
+        let around = (0..9).filter_map(|n| cells.get(&[x - 1 + n % 3, y - 1 + n / 3])).flatten();
+        link_ends += around.filter(|&&other| in_range(*place, other, range)).count() - 1;
+        link_ends / 2 > MAX_LINKS
+    })
+}

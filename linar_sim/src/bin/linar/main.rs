@@ -1,0 +1,43 @@
+//! The `linar` command. It exits with 0 when it ran, and with 2 on bad input.
+
+mod analyze;
+mod generate;
+mod input;
+mod output;
+mod picture;
+
+use std::io::{self, BufWriter, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Analyse, simulate and generate k-connected robot swarms. Lengths are in metres.
+#[derive(Parser)]
+#[command(name = "linar", version)]
+enum Command {
+    /// Find a layout's connectivity, and which robots are Joint and which Trusted
+    Analyze(analyze::Args),
+    /// Print a random CSV layout whose connectivity is exactly K
+    Generate(generate::Args),
+}
+
+fn run(command: &Command) -> anyhow::Result<()> {
+    let out = &mut BufWriter::new(io::stdout().lock());
+    match command {
+        Command::Analyze(args) => analyze::run(args, out)?,
+        Command::Generate(args) => generate::run(args, out)?,
+    }
+    Ok(out.flush()?)
+}
+
+fn main() -> ExitCode {
+    let is_closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
+    match run(&Command::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) if error.downcast_ref().is_some_and(is_closed_pipe) => ExitCode::SUCCESS,
+        Err(error) => {
+            output::tell("error", format_args!("{error:#}"));
+            ExitCode::from(2)
+        }
+    }
+}

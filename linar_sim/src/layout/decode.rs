@@ -1,0 +1,40 @@
+//! From a file's bytes to text whose lines end in `\n`.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::{Problem, Roster};
+
+pub(super) fn decode(bytes: &[u8], roster: &mut Roster) -> Result<String, Problem> {
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err(Problem::new("this is a workbook or an archive: save the sheet as CSV"));
+    }
+    let marked = Encoding::for_bom(bytes).map(|(encoding, _)| encoding).or_else(|| utf16(bytes));
+    let encoding = marked.unwrap_or_else(|| {
+        if str::from_utf8(bytes).is_ok() {
+            return UTF_8;
+        }
+        roster.note("the file is not UTF-8, so its names are read as Windows-1252");
+        WINDOWS_1252
+    });
+    let (text, damaged) = encoding.decode_with_bom_removal(bytes);
+    let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    if let Some(at) = text.find(|c| c == '\0' || (damaged && c == char::REPLACEMENT_CHARACTER)) {
+        let line = text[..at].matches('\n').count() + 1;
+        return Err(Problem::at(line, "this is not text in UTF-8 or UTF-16"));
+    }
+    // Joined files have byte-order marks inside, and DOS ends a file with Ctrl-Z.
+    Ok(text.trim_end_matches('\x1a').replace('\u{feff}', ""))
+}
+
+/// Recognises UTF-16 with no byte-order mark by the zero halves of its ASCII characters.
+fn utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let start = &bytes[..bytes.len().min(1024)];
+    let mostly_zero = |half: usize| {
+        start.iter().skip(half).step_by(2).filter(|&&byte| byte == 0).count() * 4 > start.len()
+    };
+    match (mostly_zero(0), mostly_zero(1)) {
+        (false, true) => Some(UTF_16LE),
+        (true, false) => Some(UTF_16BE),
+        _ => None,
+    }
+}

@@ -1,0 +1,186 @@
+//! Finds the robots and the settings in a JSON or YAML tree.
+
+use linar_core::{Point, RobotId};
+
+use super::cells::Row;
+use super::columns::{Columns, Role};
+use super::number::Notation;
+use super::roster::flag;
+use super::tree::{Node, Value};
+use super::{Problem, Robot, Roster, Settings, quoted, table};
+
+pub(super) fn read(root: &Node, roster: &mut Roster) -> Result<Settings, Problem> {
+    let fleet = entry(root, "robots")?;
+    let list = match fleet.or(entry(root, "nodes")?).filter(|list| list.text().is_none()) {
+        Some(list) => list,
+        None => find_list(root)?,
+    };
+    let is_root = std::ptr::eq(list, root);
+    let is_setting = |key: &str, node: &Node| {
+        is_root && node.text().is_some() && SETTINGS.iter().any(|s| s.eq_ignore_ascii_case(key))
+    };
+    match &list.value {
+        Value::List(items) if items.iter().any(|item| matches!(item.value, Value::List(_))) => {
+            let cells = |item: &Node| item.children().map(|cell| scalar(cell).into()).collect();
+            let rows: Vec<_> =
+                items.iter().map(|item| Row { line: item.line, cells: cells(item) }).collect();
+            table::read_bare_rows(&rows, ',', roster)?;
+        }
+        Value::List(items) => {
+            for item in items {
+                let robot = robot(item, None, fleet.is_some(), roster);
+                roster.add(item.line, robot)?;
+            }
+        }
+        _ => {
+            for (name, item) in list.entries().iter().filter(|(key, node)| !is_setting(key, node)) {
+                let robot = robot(item, Some(name), false, roster);
+                roster.add(item.line, robot)?;
+            }
+        }
+    }
+    settings(root)
+}
+
+fn entry<'a>(map: &'a Node, key: &str) -> Result<Option<&'a Node>, Problem> {
+    let mut found = map.entries().iter().filter(|(name, _)| name.eq_ignore_ascii_case(key));
+    match (found.next(), found.next()) {
+        (_, Some((_, again))) => Err(Problem::at(again.line, format!("`{key}` is given twice"))),
+        (first, None) => Ok(first.map(|(_, node)| node)),
+    }
+}
+
+fn columns(map: &Node) -> Columns {
+    Columns::new(map.entries().iter().map(|(key, _)| key.as_str()))
+}
+
+/// A scalar's text, or a stand-in that no check accepts as a number or a flag.
+fn scalar(node: &Node) -> &str {
+    node.text().unwrap_or("[...]")
+}
+
+fn has_position(node: &Node) -> bool {
+    match &node.value {
+        Value::List(items) => items.len() >= 2 && items.iter().all(|item| item.text().is_some()),
+        _ => {
+            let columns = columns(node);
+            [Role::X, Role::Y, Role::Position, Role::Degrees].iter().any(|&role| columns.has(role))
+        }
+    }
+}
+
+/// The one list or map of robots in a file that calls it neither `robots` nor `nodes`.
+fn find_list(root: &Node) -> Result<&Node, Problem> {
+    let holds_robots = |node: &Node| node.children().any(has_position);
+    let mut inner =
+        root.entries().iter().filter(|(_, node)| !has_position(node) && holds_robots(node));
+    match (inner.next(), inner.next()) {
+        (Some((first, _)), Some((second, node))) => Err(Problem::at(
+            node.line,
+            format!(
+                "both {} and {} list positions: call one `robots`",
+                quoted(first),
+                quoted(second)
+            ),
+        )),
+        (Some((_, node)), None) => Ok(node),
+        _ if holds_robots(root) => Ok(root),
+        _ => Err(Problem::new("found no robots: expected a list `robots` of {name, x, y}")),
+    }
+}
+
+/// In a fleet a robot goes by its name and `id` is its number on the radio. Elsewhere `id` wins.
+fn robot(
+    item: &Node,
+    key: Option<&str>,
+    in_fleet: bool,
+    roster: &mut Roster,
+) -> Result<Robot, String> {
+    let position = position(item, roster)?;
+    let columns = columns(item);
+    let field = |role| columns.find(role).map(|column| &item.entries()[column.index].1);
+    let text = |role, what| {
+        field(role).map(|node| node.text().ok_or(format!("{what} is a list or a map"))).transpose()
+    };
+    let (id, name) = (text(Role::Id, "the id")?, text(Role::Name, "the name")?);
+    let number = roster.next_number();
+    let radio_id = match (in_fleet && name.is_some(), id.filter(|id| !id.is_empty())) {
+        (false, _) => None,
+        (true, None) => RobotId::try_from(number).ok(),
+        (true, Some(id)) => RobotId::try_from(whole("id", id)?).ok(),
+    };
+    let name = key.or(if radio_id.is_some() { name } else { id.or(name) });
+    if name.is_none() {
+        roster.note("robots with no id or name are numbered from 1");
+    }
+    let switch = |role, what| flag(what, field(role).map_or("", scalar));
+    Ok(Robot {
+        name: name.map_or_else(|| number.to_string(), str::to_owned),
+        id: radio_id,
+        position,
+        immobile: switch(Role::Static, "static")? == Some(true)
+            || switch(Role::Mobile, "mobile")? == Some(false),
+    })
+}
+
+fn position(item: &Node, roster: &mut Roster) -> Result<Point, String> {
+    let number =
+        |what, node: Option<&Node>| Notation::default().parse(what, node.map_or("", scalar));
+    if let Value::List(coordinates) = &item.value {
+        if coordinates.len() > 2 {
+            roster.note_height();
+        }
+        return Ok(Point::new(number("x", coordinates.first())?, number("y", coordinates.get(1))?));
+    }
+    let columns = columns(item);
+    let value = |index: usize| &item.entries()[index].1;
+    if let Some(inner) = columns.find(Role::Position).filter(|_| !columns.has(Role::X)) {
+        return Ok(position(value(inner.index), roster)? / inner.units_per_metre);
+    }
+    if columns.has(Role::Z) {
+        roster.note_height();
+    }
+    let [x, y] = columns.axes()?;
+    Ok(Point::new(
+        number("x", Some(value(x.index)))? / x.units_per_metre,
+        number("y", Some(value(y.index)))? / y.units_per_metre,
+    ))
+}
+
+fn whole(what: &str, text: &str) -> Result<usize, String> {
+    let number = Notation::default().parse(what, text)?;
+    if number.fract() == 0.0 && (0.0..=f64::from(u32::MAX)).contains(&number) {
+        return Ok(number as usize);
+    }
+    Err(format!("{what} is {}, not a whole number from 0 to {}", quoted(text), u32::MAX))
+}
+
+const SETTINGS: [&str; 7] =
+    ["k", "range", "beta", "margin", "clearance", "beacon_period", "failure_timeout"];
+
+fn settings(root: &Node) -> Result<Settings, Problem> {
+    let [k, range, beta, margin, clearance, beacon_period, failure_timeout] = SETTINGS;
+    let number = |what: &str, text: &str| Notation::default().parse(what, text);
+    Ok(Settings {
+        k: setting(root, k, whole)?,
+        range: setting(root, range, number)?,
+        beta: setting(root, beta, number)?,
+        margin: setting(root, margin, number)?,
+        clearance: setting(root, clearance, number)?,
+        beacon_period: setting(root, beacon_period, number)?,
+        failure_timeout: setting(root, failure_timeout, number)?,
+    })
+}
+
+fn setting<T>(
+    root: &Node,
+    key: &str,
+    parse: impl Fn(&str, &str) -> Result<T, String>,
+) -> Result<Option<T>, Problem> {
+    // A robot may be called `k`.
+    let given = entry(root, key)?.filter(|node| node.text() != Some("") && !has_position(node));
+    let parse = |node: &Node| {
+        parse(&format!("`{key}`"), scalar(node)).map_err(|cause| Problem::at(node.line, cause))
+    };
+    given.map(parse).transpose()
+}

@@ -1,0 +1,236 @@
+//! CSV, TSV and plain columns, with or without a header.
+
+use std::collections::HashSet;
+
+use linar_core::Point;
+
+use super::cells::{self, Row, SEPARATORS};
+use super::columns::{Column, Columns, DEGREES, Role};
+use super::number::{Notation, lenient};
+use super::roster::flag;
+use super::{Problem, Robot, Roster, quoted};
+use crate::text::FORMULA_STARTS;
+
+/// How many lines, comments apart, are searched for the header and the first robot.
+const PREAMBLE_LINES: usize = 200;
+
+type Line<'a> = (usize, &'a str);
+
+struct Header {
+    row: Row,
+    separator: char,
+}
+
+impl Header {
+    fn new((line, text): Line, separator: char) -> Self {
+        let mut cells: Vec<String> = Vec::new();
+        for cell in cells::split_line(text, separator) {
+            match cells.last_mut() {
+                Some(heading) if separator == ' ' && cell.starts_with(['(', '[']) => {
+                    heading.push_str(&cell);
+                }
+                _ => cells.push(cell),
+            }
+        }
+        Self { row: Row { line, cells }, separator }
+    }
+
+    /// The reading of a line that has an x and a y heading.
+    fn recognise(line: Line) -> Option<Self> {
+        SEPARATORS.iter().map(|&separator| Self::new(line, separator)).find(|header| {
+            let columns = columns(&header.row);
+            columns.has(Role::X) && columns.has(Role::Y)
+        })
+    }
+
+    fn fits(&self, text: &str) -> bool {
+        let row = Row { line: 0, cells: cells::split_line(text, self.separator) };
+        let holds_number = |column: Column| lenient(row.cell(column.index)).is_some();
+        (self.separator != ' ' || row.cells.len() == self.row.cells.len())
+            && [Role::X, Role::Y]
+                .iter()
+                .all(|&r| columns(&self.row).find(r).is_some_and(holds_number))
+    }
+}
+
+fn columns(header: &Row) -> Columns {
+    Columns::new(header.cells.iter().map(String::as_str))
+}
+
+fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
+    (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty())
+}
+
+fn preamble(text: &str) -> Vec<Line<'_>> {
+    lines(text).filter(|(_, line)| cells::comment(line).is_none()).take(PREAMBLE_LINES).collect()
+}
+
+pub(super) fn has_header(text: &str) -> bool {
+    find_header(&preamble(text)).is_some_and(|header| header.separator != ' ')
+}
+
+/// A title can mention x and y too, so a header must be the last such line above a row that fits.
+fn find_header(preamble: &[Line]) -> Option<Header> {
+    let mut candidate = None;
+    for &line in preamble {
+        match Header::recognise(line) {
+            Some(header) => candidate = Some(header),
+            None if candidate.as_ref().is_some_and(|header| header.fits(line.1)) => {
+                return candidate;
+            }
+            None => {}
+        }
+    }
+    let is_all_headings = |header: &Header| columns(&header.row).len() == header.row.cells.len();
+    candidate.filter(|header| header.separator != ' ' || is_all_headings(header))
+}
+
+/// NumPy and gnuplot put the header in the last comment above the rows.
+fn commented_header(text: &str, first_row: Line) -> Option<Header> {
+    let (line, above) = lines(text).take_while(|&(line, _)| line < first_row.0).last()?;
+    let header = Header::recognise((line, cells::comment(above)?))?;
+    let width = header.row.cells.len();
+    SEPARATORS.iter().find_map(|&separator| {
+        let header = Header { row: Row { line, cells: header.row.cells.clone() }, separator };
+        let fits = cells::split_line(first_row.1, separator).len() == width;
+        (fits && columns(&header.row).len() + 1 >= width).then_some(header)
+    })
+}
+
+pub(super) fn read(text: &str, roster: &mut Roster) -> Result<(), Problem> {
+    let preamble = preamble(text);
+    let header = find_header(&preamble).or_else(|| commented_header(text, *preamble.first()?));
+    if let Some(Header { row, separator }) = header {
+        for &(line, above) in preamble.iter().take_while(|&&(line, _)| line < row.line) {
+            let cells = cells::split_line(above, separator);
+            if cells.len() == row.cells.len() && is_position(&cells) {
+                roster.note(format!("line {line} is above the header, and is ignored"));
+            }
+        }
+        let rows = cells::split(text, row.line + 1, separator)?;
+        return read_rows(&row, &rows, separator, roster);
+    }
+    let (first_line, separator) = find_first_row(&preamble, roster)?;
+    read_bare_rows(&cells::split(text, first_line, separator)?, separator, roster)
+}
+
+fn is_position(cells: &[String]) -> bool {
+    let coordinates = if cells.len() == 2 { cells.get(..2) } else { cells.get(1..3) };
+    coordinates.is_some_and(|pair| pair.iter().all(|cell| lenient(cell).is_some()))
+}
+
+/// The line on which a table with no header starts, and its separator.
+fn find_first_row(preamble: &[Line], roster: &mut Roster) -> Result<(usize, char), Problem> {
+    let found = preamble.iter().enumerate().find_map(|(index, &(_, text))| {
+        let fits = |&&separator: &&char| is_position(&cells::split_line(text, separator));
+        Some((index, *SEPARATORS.iter().find(fits)?))
+    });
+    let Some((mut first, separator)) = found else {
+        let cause = "found neither a header with x and y nor a row of `id x y`";
+        return Err(match preamble.first() {
+            Some(&(line, text)) => Problem::at(line, format!("{cause}, from {} on", quoted(text))),
+            None => Problem::new(cause),
+        });
+    };
+    let split = |index: usize| cells::split_line(preamble[index].1, separator);
+    // A broken row is no title: its id is spelt like the next one.
+    let spelling = |cells: &[String]| cells.first().map(|id| id.replace(char::is_numeric, ""));
+    let is_row = |cells: &[String], next: &[String]| {
+        spelling(cells) == spelling(next) && (cells.len() > 1 || separator != ' ')
+    };
+    while first > 0 && is_row(&split(first - 1), &split(first)) {
+        first -= 1;
+    }
+    for (index, &(line, text)) in preamble[..first].iter().enumerate() {
+        let columns = columns(&Row { line, cells: split(index) });
+        if columns.has(Role::Degrees) {
+            return Err(Problem::at(line, DEGREES));
+        }
+        let is_header = separator != ' ' && (columns.has(Role::X) || columns.has(Role::Y));
+        if let (true, Err(cause)) = (is_header, columns.axes()) {
+            return Err(Problem::at(line, format!("in the header, {cause}")));
+        }
+        roster.note(format!("line {line}, {}, is taken for a title", quoted(text)));
+    }
+    Ok((preamble[first].0, separator))
+}
+
+/// Reads rows of `x y` or of `id x y`, whichever most of them are.
+pub(super) fn read_bare_rows(
+    rows: &[Row],
+    separator: char,
+    roster: &mut Roster,
+) -> Result<(), Problem> {
+    let mut widths: Vec<_> = rows.iter().map(|row| row.cells.len()).collect();
+    widths.sort_unstable();
+    let width = widths.get(widths.len() / 2).copied().unwrap_or(0).max(2);
+    let is_fraction = |row: &&Row| lenient(row.cell(0)).is_some_and(|id| id.fract().abs() > 0.0);
+    if let Some(row) = rows.iter().find(is_fraction).filter(|_| width > 2) {
+        let id = quoted(row.cell(0));
+        let cause = format!("{id} may be an id or an x: add a header, such as `x y z`");
+        return Err(Problem::at(row.line, cause));
+    }
+    let headings: &[&str] = if width == 2 { &["x", "y"] } else { &["id", "x", "y"] };
+    let mut cells: Vec<_> = headings.iter().map(|&heading| heading.to_owned()).collect();
+    if width > 3 {
+        roster.note("with no header the columns are id, x and y; z and any others are ignored");
+        cells.resize(width, String::new());
+    }
+    read_rows(&Row { line: 1, cells }, rows, separator, roster)
+}
+
+fn read_rows(
+    header: &Row,
+    rows: &[Row],
+    separator: char,
+    roster: &mut Roster,
+) -> Result<(), Problem> {
+    let columns = columns(header);
+    let axes = columns.axes().map_err(|cause| Problem::at(header.line, cause))?;
+    if columns.has(Role::Z) {
+        roster.note_height();
+    }
+    if axes.iter().any(|axis| axis.units_per_metre != 1.0) {
+        roster.note("coordinates are converted to metres from the unit in the header");
+    }
+    let is_rule =
+        |row: &Row| row.cells.iter().all(|c| c.len() != 1 && c.bytes().all(|b| b == b'-'));
+    let rows: Vec<_> = rows.iter().filter(|r| r.cells != header.cells && !is_rule(r)).collect();
+    let name_column = name_column(&columns, &rows);
+    if name_column.is_none() {
+        roster.note("there is no id column, so the robots are numbered from 1");
+    }
+    let coordinates = rows.iter().flat_map(|row| axes.map(|axis| row.cell(axis.index)));
+    let notation = Notation::of(coordinates, separator == ';');
+    let robot = |row: &Row, number: usize| {
+        let [x, y] = [("x", axes[0]), ("y", axes[1])].map(|(what, axis)| {
+            notation.parse(what, row.cell(axis.index)).map(|value| value / axis.units_per_metre)
+        });
+        let position = Point::new(x?, y?);
+        let (found, expected) = (row.cells.len(), header.cells.len());
+        // Between spaces an empty cell leaves no trace, and shifts those after it.
+        if found > expected || (found < expected && separator == ' ') {
+            return Err(format!("the row has {found} columns, but the table has {expected}"));
+        }
+        let cell = |role| columns.find(role).map_or("", |column| row.cell(column.index));
+        let immobile = flag("static", cell(Role::Static))? == Some(true)
+            || flag("mobile", cell(Role::Mobile))? == Some(false);
+        let name =
+            name_column.map_or_else(|| number.to_string(), |at| unguard(row.cell(at)).into());
+        Ok(Robot { name, id: None, position, immobile })
+    };
+    rows.iter().try_for_each(|row| roster.add(row.line, robot(row, roster.next_number())))
+}
+
+fn name_column(columns: &Columns, rows: &[&Row]) -> Option<usize> {
+    let named = columns.find(Role::Id).or_else(|| columns.find(Role::Name));
+    named.map(|column| column.index).or_else(|| {
+        let mut seen = HashSet::from([""]);
+        (!columns.uses(0) && rows.iter().all(|row| seen.insert(row.cell(0)))).then_some(0)
+    })
+}
+
+/// Drops the apostrophe that keeps a spreadsheet from running a name as a formula.
+fn unguard(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|name| name.starts_with(FORMULA_STARTS)).unwrap_or(cell)
+}

@@ -1,0 +1,203 @@
+//! JSON and YAML as one tree that knows its line numbers and keeps repeated keys.
+//!
+//! One parser reads both, which also lets Python's bare `NaN` reach the check on its row.
+
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
+
+use saphyr_parser::{Event, Parser, ScalarStyle, StrInput};
+
+use super::{MAX_BYTES, Problem, cells};
+
+const MAX_DEPTH: usize = 32;
+/// The bytes that a tree may take. Aliases could otherwise make a small file fill the memory.
+const MAX_WEIGHT: usize = 8 * MAX_BYTES;
+
+#[derive(Clone, Debug)]
+pub(super) struct Node {
+    pub line: usize,
+    pub value: Value,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Value {
+    /// Any scalar, as it was written. Null is empty.
+    Text(String),
+    List(Vec<Node>),
+    Map(Vec<(String, Node)>),
+}
+
+impl Node {
+    pub(super) fn text(&self) -> Option<&str> {
+        match &self.value {
+            Value::Text(text) => Some(text.trim()),
+            _ => None,
+        }
+    }
+
+    pub(super) fn entries(&self) -> &[(String, Node)] {
+        match &self.value {
+            Value::Map(entries) => entries,
+            _ => &[],
+        }
+    }
+
+    pub(super) fn children(&self) -> impl Iterator<Item = &Node> {
+        let items = if let Value::List(items) = &self.value { items.as_slice() } else { &[] };
+        items.iter().chain(self.entries().iter().map(|(_, node)| node))
+    }
+
+    fn weight(&self) -> usize {
+        let keys: usize = self.entries().iter().map(|(key, _)| key.len()).sum();
+        let text = if let Value::Text(text) = &self.value { text.len() } else { 0 };
+        size_of::<Self>() + keys + text + self.children().map(Self::weight).sum::<usize>()
+    }
+
+    fn depth(&self) -> usize {
+        self.children().map(|child| child.depth() + 1).max().unwrap_or(0)
+    }
+}
+
+/// Whether a file of no telling name is JSON or YAML.
+pub(super) fn looks_nested(text: &str) -> bool {
+    let is_content = |line: &&str| !line.trim().is_empty() && cells::comment(line).is_none();
+    let mut lines = text.lines().filter(is_content).take(200).peekable();
+    let is_inner = |line: &str| line.starts_with([' ', '-']) && line.contains(": ");
+    lines.peek().is_some_and(|line| line.trim_start().starts_with(['{', '[']))
+        || lines.any(|line| is_inner(line) || line.starts_with("robots:") || line.contains(": ["))
+}
+
+pub(super) fn parse(text: &str) -> Result<Node, Problem> {
+    let is_json = text.trim_start().starts_with(['{', '[']);
+    let text = if is_json { Cow::Owned(json_as_yaml(text)) } else { Cow::Borrowed(text) };
+    let mut builder =
+        Builder { parser: Parser::new_from_str(&text), anchors: HashMap::new(), weight: 0 };
+    let root = builder.next_node(0)?.ok_or_else(|| Problem::new("the file lists no robots"))?;
+    match builder.next_node(0)? {
+        Some(second) if second.text() != Some("") => {
+            Err(Problem::at(second.line, "a second document starts here; keep one to a file"))
+        }
+        _ => Ok(root),
+    }
+}
+
+/// Rewrites, line for line, what JSON has and YAML lacks: free tabs, surrogate pairs, and one
+/// object to a line with no list round them.
+fn json_as_yaml(json: &str) -> String {
+    let mut yaml = String::with_capacity(json.len());
+    let mut rest = json;
+    while let Some((before, after)) = rest.split_once('\\') {
+        yaml.push_str(before);
+        let unit =
+            |at: usize| u16::from_str_radix(after.get(at..at + 5)?.strip_prefix('u')?, 16).ok();
+        let pair = unit(0).zip(unit(6)).filter(|_| after.get(5..6) == Some("\\"));
+        let joined = pair.and_then(|(high, low)| char::decode_utf16([high, low]).next()?.ok());
+        if let Some(c) = joined.filter(|c| c.len_utf16() == 2) {
+            yaml.push(c);
+            rest = &after[11..];
+        } else {
+            yaml.push('\\');
+            let mut chars = after.chars();
+            yaml.extend(chars.next());
+            rest = chars.as_str();
+        }
+    }
+    let yaml = (yaml + rest).replace('\t', " ");
+    let objects = || yaml.lines().map(str::trim).filter(|line| !line.is_empty());
+    if objects().count() > 1 && objects().all(|line| line.starts_with('{') && line.ends_with('}')) {
+        let lines = yaml
+            .lines()
+            .map(|line| if line.trim().is_empty() { [line, "\n"] } else { [line, ",\n"] });
+        return format!("[{}]", lines.flatten().collect::<String>());
+    }
+    yaml
+}
+
+struct Builder<'a> {
+    parser: Parser<'a, StrInput<'a>>,
+    anchors: HashMap<usize, Node>,
+    weight: usize,
+}
+
+impl Builder<'_> {
+    /// The next value, or none at the end of the enclosing list, map or file.
+    fn next_node(&mut self, depth: usize) -> Result<Option<Node>, Problem> {
+        let (event, span) = loop {
+            match self.parser.next_event() {
+                Some(Ok((
+                    Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd,
+                    _,
+                ))) => {}
+                Some(Ok(found)) => break found,
+                Some(Err(error)) => {
+                    let info: String = error.info().chars().filter(|c| !c.is_control()).collect();
+                    let cause = format!("this is not valid JSON or YAML: {info}");
+                    return Err(Problem::at(error.marker().line(), cause));
+                }
+                None => return Ok(None),
+            }
+        };
+        let line = span.start.line();
+        self.charge(line, size_of::<Node>(), depth)?;
+        let (value, anchor) = match event {
+            Event::Scalar(text, style, anchor, _) => {
+                let is_null = style == ScalarStyle::Plain && matches!(&*text, "~" | "null");
+                (Value::Text(if is_null { String::new() } else { text.as_ref().into() }), anchor)
+            }
+            Event::SequenceStart(anchor, _) => {
+                let items = std::iter::from_fn(|| self.next_node(depth + 1).transpose());
+                (Value::List(items.collect::<Result<_, _>>()?), anchor)
+            }
+            Event::MappingStart(anchor, _) => (Value::Map(self.entries(depth + 1)?), anchor),
+            Event::Alias(anchor) => {
+                let unknown = || Problem::at(line, "an alias refers to the value that holds it");
+                let node = self.anchors.get(&anchor).ok_or_else(unknown)?.clone();
+                self.charge(line, node.weight(), depth + node.depth())?;
+                (node.value, 0)
+            }
+            _ => return Ok(None),
+        };
+        let node = Node { line, value };
+        if anchor != 0 {
+            self.charge(line, node.weight(), depth)?;
+            self.anchors.insert(anchor, node.clone());
+        }
+        Ok(Some(node))
+    }
+
+    fn entries(&mut self, depth: usize) -> Result<Vec<(String, Node)>, Problem> {
+        let mut entries = Vec::new();
+        let mut inherited = Vec::new();
+        while let Some(key) = self.next_node(depth)? {
+            let Some(Node { value, .. }) = self.next_node(depth)? else { break };
+            let node = Node { line: key.line, value };
+            match key.text().unwrap_or_default() {
+                "<<" => {
+                    let sources = if node.entries().is_empty() {
+                        node.children().collect()
+                    } else {
+                        vec![&node]
+                    };
+                    inherited.extend(sources.into_iter().flat_map(Node::entries).cloned());
+                }
+                key => entries.push((key.to_owned(), node)),
+            }
+        }
+        if !inherited.is_empty() {
+            let mut keys: HashSet<_> = entries.iter().map(|(key, _)| key.clone()).collect();
+            entries.extend(inherited.into_iter().filter(|(key, _)| keys.insert(key.clone())));
+        }
+        Ok(entries)
+    }
+
+    fn charge(&mut self, line: usize, weight: usize, depth: usize) -> Result<(), Problem> {
+        self.weight += weight;
+        if depth > MAX_DEPTH {
+            Err(Problem::at(line, format!("values are nested more than {MAX_DEPTH} deep")))
+        } else if self.weight > MAX_WEIGHT {
+            Err(Problem::at(line, format!("the values take more than {} MiB", MAX_WEIGHT >> 20)))
+        } else {
+            Ok(())
+        }
+    }
+}
