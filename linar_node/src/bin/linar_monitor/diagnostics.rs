@@ -1,0 +1,80 @@
+//! The overview as `/diagnostics`: one entry for the swarm, and one for each robot.
+
+use r2r::diagnostic_msgs::msg::{DiagnosticStatus, KeyValue};
+
+use crate::overview::Overview;
+use crate::robot::{Level, Presence, Robot};
+
+pub(crate) fn diagnose(overview: &Overview) -> Vec<DiagnosticStatus> {
+    let values = vec![
+        ("k", overview.network.k.to_string()),
+        ("target_k", overview.target_k.to_string()),
+        ("weakest_cut", overview.weakest_cut()),
+        ("heard", overview.count(Presence::Heard).to_string()),
+        ("silent", overview.count(Presence::Silent).to_string()),
+        ("failed", overview.count(Presence::Failed).to_string()),
+        ("never_heard", overview.count(Presence::NeverHeard).to_string()),
+    ];
+    let swarm = entry("swarm", overview.verdict().0, overview.headline(), values);
+    std::iter::once(swarm).chain(overview.robots.iter().map(diagnose_robot)).collect()
+}
+
+fn diagnose_robot(robot: &Robot) -> DiagnosticStatus {
+    let mut words = vec![robot.state()];
+    words.extend(robot.flags());
+    words.extend(robot.trouble());
+    let values = [
+        ("id", robot.id.map(|id| id.to_string())),
+        ("x", robot.position.map(|at| format!("{:.3}", at.x))),
+        ("y", robot.position.map(|at| format!("{:.3}", at.y))),
+        ("links", robot.is_heard().then(|| robot.links.len().to_string())),
+        ("age", robot.age.map(|age| format!("{:.1}", age.as_secs_f64()))),
+    ];
+    let known = values.into_iter().filter_map(|(key, value)| Some((key, value?)));
+    entry(&format!("robot {}", robot.name), robot.level(), words.join(", "), known.collect())
+}
+
+fn entry(
+    subject: &str,
+    level: Level,
+    message: String,
+    values: Vec<(&str, String)>,
+) -> DiagnosticStatus {
+    let pair = |(key, value): (&str, String)| KeyValue { key: key.into(), value };
+    DiagnosticStatus {
+        level: match level {
+            Level::Good => DiagnosticStatus::OK as u8,
+            Level::Warning => DiagnosticStatus::WARN as u8,
+            Level::Error => DiagnosticStatus::ERROR as u8,
+            Level::Stale => DiagnosticStatus::STALE as u8,
+        },
+        name: format!("linar: {subject}"),
+        message,
+        hardware_id: subject.into(),
+        values: values.into_iter().map(pair).collect(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{overview, repair_scene};
+
+    #[test]
+    fn a_repair_is_a_warning_and_the_lost_robot_an_error() {
+        let entries = diagnose(&overview(repair_scene()));
+        let told = |name: &str| {
+            let entry = entries.iter().find(|entry| entry.name == name).unwrap();
+            (entry.level, entry.message.as_str())
+        };
+        assert_eq!(told("linar: swarm"), (1, "k = 1 (target 2): repairing; 5 heard, 1 failed"));
+        assert_eq!(told("linar: robot r1"), (0, "Trusted, moving"));
+        assert_eq!(told("linar: robot #9"), (2, "failed"));
+    }
+
+    #[test]
+    fn hearing_nobody_is_stale() {
+        let entries = diagnose(&overview(Vec::new()));
+        assert_eq!((entries.len(), entries[0].level), (1, 3));
+    }
+}

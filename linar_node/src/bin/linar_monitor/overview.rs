@@ -1,0 +1,242 @@
+//! The whole swarm at one moment, which the markers, the diagnostics and the table all show.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use linar_core::{Graph, RobotId};
+
+use crate::robot::{Health, Level, Presence, Robot, plain_name};
+use crate::roll::Roll;
+
+/// What the operator has said about the swarm.
+#[derive(Default)]
+pub(crate) struct Expectations {
+    pub k: Option<usize>,
+    pub frame: Option<String>,
+    pub robots: Vec<String>,
+}
+
+/// The graph of the robots that are heard. Its numbers are places in [`Overview::robots`].
+#[derive(Clone, Default)]
+pub(crate) struct Network {
+    members: Vec<usize>,
+    pub links: Vec<(usize, usize)>,
+    pub k: usize,
+    pub weakest_cut: Vec<usize>,
+}
+
+pub(crate) struct Overview {
+    pub robots: Vec<Robot>,
+    pub network: Network,
+    pub target_k: usize,
+    pub frame: String,
+    pub overflowing: bool,
+}
+
+pub(crate) struct Surveyor {
+    expected: Expectations,
+    network: Network,
+}
+
+impl Surveyor {
+    pub(crate) fn new(expected: Expectations) -> Self {
+        Self { expected, network: Network::default() }
+    }
+
+    pub(crate) fn survey(&mut self, roll: &mut Roll, now: Duration) -> Overview {
+        let mut robots = roll.call(now);
+        let known = || robots.iter().filter(|robot| robot.age.is_some());
+        let target_k = self.expected.k.or_else(|| commonest(known().map(|r| r.k))).unwrap_or(0);
+        let frame = self.expected.frame.as_ref().or_else(|| commonest(known().map(|r| &r.frame)));
+        let frame = frame.filter(|frame| !frame.is_empty()).map_or("map", String::as_str).into();
+
+        for name in self.expected.robots.iter().map(|name| plain_name(name)) {
+            if robots.iter().all(|robot| robot.name != name) {
+                robots.push(Robot { name, ..Robot::default() });
+            }
+        }
+        let mut overview = Overview {
+            network: self.network_of(&robots),
+            robots,
+            target_k,
+            frame,
+            overflowing: roll.is_full(),
+        };
+        overview.find_misfits();
+        overview
+    }
+
+    fn network_of(&mut self, robots: &[Robot]) -> Network {
+        let members: Vec<_> = (0..robots.len()).filter(|&at| robots[at].is_member()).collect();
+        let by_id: BTreeMap<_, _> = members.iter().map(|&at| (robots[at].id, at)).collect();
+        let lists = |a: usize, b: usize| {
+            robots[b].id.is_some_and(|id| robots[a].links.binary_search(&id).is_ok())
+        };
+        let mut links = Vec::new();
+        for &a in &members {
+            let others = robots[a].links.iter().filter_map(|&id| by_id.get(&Some(id)));
+            links.extend(others.filter(|&&b| a < b && lists(b, a)).map(|&b| (a, b)));
+        }
+        // The cut is the one costly thing here, and the links seldom change.
+        if (&members, &links) != (&self.network.members, &self.network.links) {
+            let vertex = |at| members.partition_point(|&member| member < at);
+            let mut graph = Graph::new(members.len());
+            links.iter().for_each(|&(a, b)| graph.add_edge(vertex(a), vertex(b)));
+            let cut = graph.weakest_cut();
+            let k = cut.as_ref().map_or(members.len().saturating_sub(1), Vec::len);
+            let mut weakest_cut: Vec<_> = cut.into_iter().flatten().map(|v| members[v]).collect();
+            weakest_cut.sort_unstable();
+            self.network = Network { members, links, k, weakest_cut };
+        }
+        self.network.clone()
+    }
+}
+
+fn commonest<T: Ord>(values: impl Iterator<Item = T>) -> Option<T> {
+    let mut counts = BTreeMap::new();
+    values.for_each(|value| *counts.entry(value).or_insert(0) += 1);
+    counts.into_iter().max_by_key(|&(_, count)| count).map(|(value, _)| value)
+}
+
+impl Overview {
+    fn find_misfits(&mut self) {
+        let mut bearers = BTreeMap::new();
+        self.heard().for_each(|robot| *bearers.entry(robot.id).or_insert(0) += 1);
+        for robot in self.robots.iter_mut().filter(|robot| robot.is_heard()) {
+            robot.misfit = if bearers[&robot.id] > 1 {
+                Some("another robot has its id".into())
+            } else if robot.frame != self.frame {
+                Some(format!("its frame is `{}`, not `{}`", robot.frame, self.frame))
+            } else if robot.k != self.target_k {
+                Some(format!("its k is {}, not {}", robot.k, self.target_k))
+            } else {
+                None
+            };
+        }
+    }
+
+    pub(crate) fn heard(&self) -> impl Iterator<Item = &Robot> {
+        self.robots.iter().filter(|robot| robot.is_heard())
+    }
+
+    pub(crate) fn count(&self, presence: Presence) -> usize {
+        self.robots.iter().filter(|robot| robot.presence == presence).count()
+    }
+
+    pub(crate) fn name_of(&self, id: RobotId) -> String {
+        let robot = self.robots.iter().find(|robot| robot.id == Some(id));
+        robot.map_or_else(|| format!("#{id}"), |robot| robot.name.clone())
+    }
+
+    /// The names of the fewest robots whose loss would split the rest.
+    pub(crate) fn weakest_cut(&self) -> String {
+        let names = self.network.weakest_cut.iter().map(|&at| self.robots[at].name.as_str());
+        names.collect::<Vec<_>>().join(", ")
+    }
+
+    /// The swarm's state in a word or two, and how much it should worry the operator.
+    pub(crate) fn verdict(&self) -> (Level, &'static str) {
+        let any = |health| self.heard().any(|robot| robot.health == health);
+        let any_moving = self.heard().any(|robot| robot.goal.is_some());
+        let weak = self.network.k < self.target_k;
+        if self.heard().next().is_none() {
+            (Level::Stale, "no robot is heard")
+        } else if self.heard().any(|robot| robot.trouble().is_some()) {
+            (Level::Error, if weak { "degraded" } else { "a robot reports trouble" })
+        } else if self.heard().any(|robot| robot.paused) {
+            (if weak { Level::Error } else { Level::Warning }, "paused")
+        } else if any_moving || any(Health::Repairing) {
+            (Level::Warning, "repairing")
+        } else if any(Health::Starting) {
+            (Level::Warning, "starting")
+        } else if weak {
+            (Level::Error, "below target")
+        } else if self.overflowing {
+            (Level::Warning, "too many robots to follow")
+        } else {
+            (Level::Good, "healthy")
+        }
+    }
+
+    pub(crate) fn connectivity_line(&self) -> String {
+        let (level, verdict) = self.verdict();
+        if level == Level::Stale {
+            return verdict.into();
+        }
+        format!("k = {} (target {}): {verdict}", self.network.k, self.target_k)
+    }
+
+    pub(crate) fn census_line(&self) -> String {
+        let kinds = [
+            (Presence::Heard, "heard"),
+            (Presence::Silent, "silent"),
+            (Presence::Failed, "failed"),
+            (Presence::Left, "left"),
+            (Presence::NeverHeard, "never heard"),
+        ];
+        let counts = kinds.iter().map(|&(presence, word)| (self.count(presence), presence, word));
+        let told = counts.filter(|&(count, presence, _)| count > 0 || presence == Presence::Heard);
+        told.map(|(count, _, word)| format!("{count} {word}")).collect::<Vec<_>>().join(", ")
+    }
+
+    pub(crate) fn headline(&self) -> String {
+        format!("{}; {}", self.connectivity_line(), self.census_line())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use r2r::linar_msgs::msg::RobotStatus;
+
+    use super::*;
+    use crate::testing::{bow_tie, overview, ring, seconds, status};
+
+    #[test]
+    fn the_weakest_cut_of_a_bow_tie_is_its_knot() {
+        let overview = overview(bow_tie());
+        assert_eq!(overview.weakest_cut(), "r3");
+        assert_eq!(overview.headline(), "k = 1 (target 2): below target; 5 heard");
+    }
+
+    #[test]
+    fn a_link_counts_only_if_both_ends_list_it() {
+        let mut statuses = ring(5);
+        assert_eq!(overview(statuses.clone()).verdict(), (Level::Good, "healthy"));
+        statuses[0].links.pop();
+        let network = overview(statuses).network;
+        assert_eq!((network.k, network.links.len()), (1, 4));
+    }
+
+    #[test]
+    fn a_complete_graph_has_a_k_but_no_cut() {
+        let network = overview(ring(3)).network;
+        assert_eq!((network.k, network.weakest_cut), (2, vec![]));
+    }
+
+    #[test]
+    fn k_falls_when_a_robot_goes_silent_though_its_neighbours_still_list_it() {
+        let expected = Expectations { robots: vec!["r1".into(), "spare".into()], ..<_>::default() };
+        let (mut roll, mut surveyor) = (Roll::default(), Surveyor::new(expected));
+        ring(5).into_iter().for_each(|status| roll.hear(status, seconds(0)));
+        assert_eq!(surveyor.survey(&mut roll, seconds(0)).network.k, 2);
+        ring(5).into_iter().skip(1).for_each(|status| roll.hear(status, seconds(5)));
+        assert_eq!(
+            surveyor.survey(&mut roll, seconds(5)).headline(),
+            "k = 1 (target 2): below target; 4 heard, 1 silent, 1 never heard"
+        );
+    }
+
+    #[test]
+    fn robots_that_do_not_fit_are_named() {
+        let mut statuses = ring(5);
+        statuses[1].frame = "odom".into();
+        statuses[2].k = 3;
+        statuses.push(RobotStatus { name: "twin".into(), ..status(5, &[]) });
+        let overview = overview(statuses);
+        let troubles: Vec<_> = overview.robots.iter().map(Robot::trouble).collect();
+        let twin = Some("another robot has its id");
+        let frame = Some("its frame is `odom`, not `map`");
+        assert_eq!(troubles, [None, frame, Some("its k is 3, not 2"), None, twin, twin]);
+        assert_eq!(overview.verdict().0, Level::Error);
+    }
+}

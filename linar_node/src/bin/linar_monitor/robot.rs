@@ -1,0 +1,222 @@
+//! One robot as the operator sees it. Whatever arrives is made safe to show here, once.
+
+use std::time::Duration;
+
+use linar_core::geometry::is_usable;
+use linar_core::{Point, RobotId, Status};
+use r2r::geometry_msgs::msg::Point as WirePoint;
+use r2r::linar_msgs::msg::RobotStatus;
+
+const LONGEST_NAME: usize = 64;
+const LONGEST_TEXT: usize = 160;
+
+/// How much something should worry the operator, least first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Level {
+    Good,
+    Warning,
+    Stale,
+    Error,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Presence {
+    /// It is expected, but no status has come.
+    #[default]
+    NeverHeard,
+    Heard,
+    /// Its statuses have stopped, and no robot has called it failed.
+    Silent,
+    Failed,
+    Left,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Health {
+    #[default]
+    Starting,
+    Healthy,
+    Repairing,
+    /// Degraded, in conflict, or in a state that this monitor does not know.
+    Troubled,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct PlannedMove {
+    pub mover: RobotId,
+    pub start: Point,
+    pub goal: Point,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Robot {
+    pub id: Option<RobotId>,
+    pub name: String,
+    pub presence: Presence,
+    pub status: Status,
+    pub health: Health,
+    pub health_text: String,
+    pub frame: String,
+    pub position: Option<Point>,
+    pub goal: Option<Point>,
+    pub plan: Option<PlannedMove>,
+    pub links: Vec<RobotId>,
+    pub failed: Vec<(RobotId, Point)>,
+    pub pose_stale: bool,
+    pub paused: bool,
+    pub leaving: bool,
+    pub mobile: bool,
+    pub k: usize,
+    pub range: f64,
+    pub period: Duration,
+    /// The time since its latest status.
+    pub age: Option<Duration>,
+    /// How it disagrees with the other robots.
+    pub misfit: Option<String>,
+}
+
+/// Keeps printable ASCII, which neither a terminal nor rviz's font can take for anything else.
+pub(crate) fn plain(text: &str, longest: usize) -> String {
+    let printable = |c: char| if c == ' ' || c.is_ascii_graphic() { c } else { '?' };
+    text.trim().chars().take(longest).map(printable).collect()
+}
+
+pub(crate) fn plain_name(name: &str) -> String {
+    plain(name.trim_start_matches('/'), LONGEST_NAME)
+}
+
+fn usable(point: &WirePoint) -> Option<Point> {
+    Some(Point::new(point.x, point.y)).filter(|&point| is_usable(point))
+}
+
+impl From<RobotStatus> for Robot {
+    fn from(status: RobotStatus) -> Self {
+        const TRUSTED: u8 = RobotStatus::TRUSTED as u8;
+        const JOINT: u8 = RobotStatus::JOINT as u8;
+        const STARTING: u8 = RobotStatus::STARTING as u8;
+        const HEALTHY: u8 = RobotStatus::HEALTHY as u8;
+        const REPAIRING: u8 = RobotStatus::REPAIRING as u8;
+        const LEFT: u8 = RobotStatus::LEFT as u8;
+        let name = plain_name(&status.name);
+        let mut links = status.links;
+        links.sort_unstable();
+        links.dedup();
+        let period = if status.period > 0.0 { status.period.clamp(0.1, 3600.0) } else { 1.0 };
+        Self {
+            id: Some(status.id),
+            name: if name.is_empty() { format!("#{}", status.id) } else { name },
+            presence: if status.health == LEFT { Presence::Left } else { Presence::Heard },
+            status: match status.status {
+                TRUSTED => Status::Trusted,
+                JOINT => Status::Joint,
+                _ => Status::Undecided,
+            },
+            health: match status.health {
+                STARTING => Health::Starting,
+                HEALTHY => Health::Healthy,
+                REPAIRING => Health::Repairing,
+                _ => Health::Troubled,
+            },
+            health_text: plain(&status.health_text, LONGEST_TEXT),
+            frame: plain(&status.frame, LONGEST_TEXT),
+            position: usable(&status.position).filter(|_| status.has_position),
+            goal: status.goal.first().and_then(usable).filter(|_| status.moving),
+            plan: status.plan.first().and_then(|plan| {
+                let (start, goal) = (usable(&plan.start)?, usable(&plan.goal)?);
+                Some(PlannedMove { mover: plan.mover, start, goal })
+            }),
+            links,
+            failed: (status.failed.iter())
+                .filter_map(|place| Some((place.id, usable(&place.position)?)))
+                .collect(),
+            pose_stale: status.pose_stale,
+            paused: status.paused,
+            leaving: status.leaving,
+            mobile: status.mobile,
+            k: status.k.into(),
+            range: if status.range > 0.0 { status.range.min(1e6) } else { 0.0 },
+            period: Duration::from_secs_f64(period),
+            age: Some(Duration::ZERO),
+            misfit: None,
+        }
+    }
+}
+
+impl Robot {
+    pub(crate) fn is_heard(&self) -> bool {
+        self.presence == Presence::Heard
+    }
+
+    /// Whether it counts towards the present k.
+    pub(crate) fn is_member(&self) -> bool {
+        self.is_heard() && self.position.is_some()
+    }
+
+    /// One or two words: its status, or why it has none.
+    pub(crate) fn state(&self) -> &'static str {
+        match (self.presence, self.status) {
+            (Presence::NeverHeard, _) => "never heard",
+            (Presence::Silent, _) => "silent",
+            (Presence::Failed, _) => "failed",
+            (Presence::Left, _) => "left",
+            (Presence::Heard, _) if self.position.is_none() => "no pose",
+            (Presence::Heard, Status::Trusted) => "Trusted",
+            (Presence::Heard, Status::Joint) => "Joint",
+            (Presence::Heard, Status::Undecided) => "Undecided",
+        }
+    }
+
+    /// What else is true of it now, in a word or two each.
+    pub(crate) fn flags(&self) -> Vec<&'static str> {
+        let flags = [
+            (self.goal.is_some(), "moving"),
+            (self.paused, "paused"),
+            (self.leaving, "leaving"),
+            (self.pose_stale, "pose stale"),
+            (!self.mobile && !self.leaving && !self.pose_stale, "cannot move"),
+        ];
+        flags.iter().filter(|(holds, _)| *holds && self.is_member()).map(|flag| flag.1).collect()
+    }
+
+    /// What is wrong, if anything, in its own words or the monitor's.
+    pub(crate) fn trouble(&self) -> Option<&str> {
+        let own = (self.health == Health::Troubled).then_some(self.health_text.as_str());
+        self.misfit.as_deref().or(own).filter(|_| self.is_heard())
+    }
+
+    pub(crate) fn level(&self) -> Level {
+        match self.presence {
+            Presence::Failed => Level::Error,
+            Presence::NeverHeard | Presence::Silent => Level::Stale,
+            Presence::Left => Level::Good,
+            Presence::Heard if self.trouble().is_some() => Level::Error,
+            Presence::Heard if self.position.is_none() || self.pose_stale || self.leaving => {
+                Level::Warning
+            }
+            Presence::Heard => Level::Good,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::status;
+
+    #[test]
+    fn a_name_holds_no_escape_newline_or_bidi_mark() {
+        let name = "/a\x1b[2J\nb\u{9b}\u{202e}".into();
+        assert_eq!(Robot::from(RobotStatus { name, ..status(1, &[]) }).name, "a?[2J?b??");
+    }
+
+    #[test]
+    fn a_nameless_robot_goes_by_its_id() {
+        assert_eq!(Robot::from(RobotStatus { name: " ".into(), ..status(7, &[]) }).name, "#7");
+    }
+
+    #[test]
+    fn an_unknown_health_is_trouble() {
+        let robot = Robot::from(RobotStatus { health: 200, status: 200, ..status(1, &[]) });
+        assert_eq!((robot.level(), robot.state()), (Level::Error, "Undecided"));
+    }
+}
