@@ -1,0 +1,75 @@
+"""The launch arguments, each described once."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from linar_launch.document import LaunchError
+
+DESCRIPTIONS = {
+    "fleet": "The fleet file: the robots' names and start poses, k and range.",
+    "namespace": "This robot's name in the fleet file.",
+    "params_file": "Parameters for all nodes. The fleet file overrides them.",
+    "use_sim_time": "Take the time from /clock.",
+    "use_driver": "Start the Kobuki driver. Set it to false if the driver already runs.",
+    "device_port": "The Kobuki's serial port, for the driver.",
+    "odom_topic": "The base's odometry. A relative name is in the robot's namespace.",
+    "velocity_topic": "Where the bridge sends velocities, such as a multiplexer's input.",
+    "pose_topic": "Where an outside pose comes from, if the bridge's pose_source asks for one.",
+    "use_rviz": "Start rviz.",
+    "rviz_config_file": "An rviz layout. If empty, LINAR's own, with the fleet in view.",
+    "table": "Print the table of robots whenever their state changes.",
+    "loopback": "Keep the simulation's traffic on this machine.",
+    "headless": "Run Gazebo without its window.",
+    "world": "The SDF world to which the robots are added.",
+}
+
+
+def defaults(launch_file: str, config: Path) -> dict[str, str | None]:
+    """One launch file's arguments. None marks one that must be given."""
+    view = {"use_rviz": "true", "rviz_config_file": "", "table": "false"}
+    parameters = {"params_file": str(config / "params.yaml")}
+    simulation = {"fleet": str(config / "fleets/demo.yaml"), **parameters, "loopback": "true"}
+    by_file: dict[str, Mapping[str, str | None]] = {
+        "robot": {
+            "fleet": None,
+            "namespace": None,
+            **parameters,
+            "use_sim_time": "false",
+            "use_driver": "true",
+            "device_port": "/dev/kobuki",
+            "odom_topic": "odom",
+            "velocity_topic": "commands/velocity",
+            "pose_topic": "external_pose",
+        },
+        "swarm": {**simulation, **view},
+        "gazebo": {
+            **simulation,
+            "world": str(config / "gazebo/world.sdf"),
+            "headless": "false",
+            "use_sim_time": "true",
+            **view,
+        },
+        "monitor": {"fleet": "", **parameters, "use_sim_time": "false", **view},
+    }
+    return dict(by_file[launch_file])
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments' values, and the surroundings in which they were given."""
+
+    values: Mapping[str, str]
+    environment: Mapping[str, str]
+    config: Path
+    scratch: Path
+
+    def flag(self, name: str) -> bool:
+        word = self.values[name].lower()
+        if word not in ("true", "false", "1", "0"):
+            raise LaunchError(f"`{name}` must be true or false, not {self.values[name]!r}")
+        return word in ("true", "1")
+
+    def path(self, name: str) -> Path:
+        # The shell does not expand the tilde in `fleet:=~/fleet.yaml`.
+        return Path(self.values[name]).expanduser().absolute()

@@ -1,0 +1,136 @@
+"""The fleet file: which robots there are, where they start, and what they must agree on."""
+
+import difflib
+import itertools
+import math
+import re
+from collections.abc import Collection
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import yaml
+
+from linar_launch.document import LaunchError, Value, read_document
+
+BASE_DIAMETER = 0.356
+
+# The node checks these again; checking here spares the user one error from every robot.
+_FAR = 1e9
+_SETTINGS = {
+    "range": (0.001, _FAR),
+    "beta": (0.0, 1.0),
+    "margin": (0.0, 0.9),
+    "clearance": (0.0, _FAR),
+    "beacon_period": (0.01, 3600.0),
+    "failure_timeout": (0.03, 86_400.0),
+}
+_ROBOT_KEYS = ("name", "x", "y", "yaw", "id", "static")
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,63}")
+
+
+@dataclass(frozen=True)
+class Robot:
+    name: str
+    id: int
+    x: float
+    y: float
+    yaw: float
+    static: bool
+
+
+@dataclass(frozen=True)
+class Fleet:
+    path: Path
+    settings: dict[str, float]
+    robots: list[Robot]
+    warnings: list[str]
+
+    def robot(self, name: str) -> Robot:
+        for robot in self.robots:
+            if robot.name == name:
+                return robot
+        names = ", ".join(robot.name for robot in self.robots)
+        raise LaunchError(f"{self.path}: no robot is named {name!r}; there are {names}")
+
+    def check_bases_are_apart(self) -> None:
+        """Gazebo leaves overlapping bases stuck in each other, and says nothing."""
+        for a, b in itertools.combinations(self.robots, 2):
+            gap = math.dist((a.x, a.y), (b.x, b.y))
+            if gap < BASE_DIAMETER:
+                raise LaunchError(
+                    f"{self.path}: robots {a.name} and {b.name} start {gap:.3f} m apart, "
+                    f"but a base is {BASE_DIAMETER} m wide"
+                )
+
+    def to_yaml(self) -> str:
+        return yaml.safe_dump({**self.settings, "robots": [asdict(r) for r in self.robots]})
+
+
+def read_fleet(path: Path) -> Fleet:
+    document = read_document(path, "the fleet file")
+    fields = document.fields()
+    _require(document, fields, ("k", "range", "robots"))
+    warnings = _unknown_keys(fields, ("k", "robots", *_SETTINGS))
+    settings: dict[str, float] = {"k": fields["k"].whole_number(1, 512)}
+    for key, bounds in _SETTINGS.items():
+        if key in fields:
+            settings[key] = fields[key].number(*bounds)
+
+    robots: dict[str, Robot] = {}
+    names_by_id: dict[int, str] = {}
+    for place, entry in enumerate(fields["robots"].items(), start=1):
+        robot = _read_robot(entry.called(f"robot number {place}"), place, warnings)
+        named = entry.called(f"robot {robot.name}")
+        if robot.name in robots:
+            raise named.error("is listed twice")
+        if robot.id in names_by_id:
+            raise named.error(
+                f"has the id {robot.id}, as {names_by_id[robot.id]} has "
+                "(without `id`, a robot's id is its place in the list)"
+            )
+        robots[robot.name] = robot
+        names_by_id[robot.id] = robot.name
+    if not robots:
+        raise fields["robots"].error("lists no robot")
+    return Fleet(path, settings, list(robots.values()), warnings)
+
+
+def _read_robot(entry: Value, place: int, warnings: list[str]) -> Robot:
+    fields = entry.fields(f"{entry.subject}: ")
+    _require(entry, fields, ("name",))
+    name = fields["name"].text()
+    if not _NAME.fullmatch(name):
+        raise fields["name"].error(
+            "is a ROS namespace, so it must be a letter and then at most 63 letters, digits "
+            f"or underscores, not {name!r}"
+        )
+    fields = entry.fields(f"robot {name}: ")
+    _require(entry.called(f"robot {name}"), fields, ("x", "y"))
+    warnings += _unknown_keys(fields, _ROBOT_KEYS)
+    yaw = fields["yaw"].number(-_FAR, _FAR) if "yaw" in fields else 0.0
+    if abs(yaw) > math.tau + 0.01:
+        warnings.append(fields["yaw"].remark(f"is in radians: is {yaw:g} in degrees?"))
+    return Robot(
+        name=name,
+        id=fields["id"].whole_number(0, 2**32 - 1) if "id" in fields else place,
+        x=fields["x"].number(-_FAR, _FAR),
+        y=fields["y"].number(-_FAR, _FAR),
+        yaw=yaw,
+        static="static" in fields and fields["static"].flag(),
+    )
+
+
+def _require(owner: Value, fields: Collection[str], keys: Collection[str]) -> None:
+    for key in keys:
+        if key not in fields:
+            raise owner.error(f"has no `{key}`")
+
+
+def _unknown_keys(fields: dict[str, Value], known: Collection[str]) -> list[str]:
+    warnings = []
+    for key, value in fields.items():
+        if key not in known:
+            like = difflib.get_close_matches(key.lower(), known, n=1)
+            hint = f": did you mean `{like[0]}`?" if like else ""
+            warnings.append(value.remark(f"is ignored{hint}"))
+    return warnings

@@ -1,0 +1,210 @@
+"""Turns a fleet file and launch arguments into the programs of each launch file."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+
+from linar_launch import gazebo, rviz
+from linar_launch.arguments import Request
+from linar_launch.document import LaunchError
+from linar_launch.fleet import Fleet, Robot, read_fleet
+from linar_launch.parameters import ParameterFile, Parameters
+from linar_launch.plan import Command, Node, Plan, Role
+
+_ROBOT_NODES = ("linar_node", "kobuki_bridge", "kobuki")
+_SHARED_NODES = ("linar_monitor", "kobuki_sim", "command_timeout", "gazebo_bridge", "rviz2")
+# One DDS domain has ports for this many processes on a host.
+_MAX_PROCESSES = 120
+
+
+def plan_robot(request: Request) -> Plan:
+    planner = _Planner(request, request.flag("use_sim_time"))
+    robot = planner.read_fleet().robot(request.values["namespace"].strip("/"))
+    base_topics = {"odom": request.values["odom_topic"]}
+    if request.flag("use_driver") and not robot.static:
+        planner.add_driver(robot, base_topics)
+    bridge_topics = {
+        **base_topics,
+        "commands/velocity": request.values["velocity_topic"],
+        "external_pose": request.values["pose_topic"],
+    }
+    planner.add_robot(robot, Role.ESSENTIAL, bridge_topics)
+    return planner.plan
+
+
+def plan_swarm(request: Request) -> Plan:
+    planner = _Planner(request, use_sim_time=False)
+    fleet = planner.read_fleet()
+    # A tidy copy, so that the simulator cannot read the file differently.
+    copy = planner.add_file("fleet.yaml", fleet.to_yaml())
+    bases = Node("linar", "kobuki_sim", "kobuki_sim", Role.ESSENTIAL, parameters={"fleet": copy})
+    planner.add_node(bases)
+    planner.add_simulated_fleet(fleet)
+    return planner.plan
+
+
+def plan_gazebo(request: Request) -> Plan:
+    planner = _Planner(request, request.flag("use_sim_time"))
+    fleet = planner.read_fleet()
+    planner.add_gazebo(fleet)
+    planner.add_simulated_fleet(fleet)
+    return planner.plan
+
+
+def plan_monitor(request: Request) -> Plan:
+    planner = _Planner(request, request.flag("use_sim_time"))
+    planner.add_views(planner.read_fleet() if request.values["fleet"] else None, Role.ESSENTIAL)
+    return planner.plan
+
+
+PLANNERS: dict[str, Callable[[Request], Plan]] = {
+    "robot": plan_robot,
+    "swarm": plan_swarm,
+    "gazebo": plan_gazebo,
+    "monitor": plan_monitor,
+}
+
+
+class _Planner:
+    def __init__(self, request: Request, use_sim_time: bool) -> None:
+        self.plan = Plan()
+        self._request = request
+        self._use_sim_time = use_sim_time
+        self._parameters = ParameterFile(request.path("params_file"))
+        self._settings: Parameters = {}
+
+    def read_fleet(self) -> Fleet:
+        fleet = read_fleet(self._request.path("fleet"))
+        self._settings = dict(fleet.settings)
+        nodes = [f"/{robot.name}/{node}" for robot in fleet.robots for node in _ROBOT_NODES]
+        nodes += [f"/{node}" for node in _SHARED_NODES]
+        self.plan.warnings += fleet.warnings + self._parameters.unused_sections(nodes)
+        return fleet
+
+    def add_file(self, name: str, text: str) -> str:
+        path = self._request.scratch / name
+        self.plan.files[path] = text
+        return str(path)
+
+    def add_node(self, node: Node, fallbacks: Parameters | None = None) -> None:
+        """The node's own parameters override the parameter file, and that the fallbacks."""
+        from_file = self._parameters.for_node(node.full_name)
+        fixed = {**node.parameters, "use_sim_time": self._use_sim_time}
+        for name, value in fixed.items():
+            warning = (
+                f"{self._parameters.path}: `{name}` of {node.name} is ignored: "
+                "the fleet file or a launch argument sets it"
+            )
+            if from_file.get(name, value) != value and warning not in self.plan.warnings:
+                self.plan.warnings.append(warning)
+        parameters = {**(fallbacks or {}), **from_file, **fixed}
+        self.plan.programs.append(replace(node, parameters=parameters))
+
+    def add_robot(self, robot: Robot, role: Role, bridge_topics: dict[str, str]) -> None:
+        own: Parameters = {**self._settings, "id": robot.id}
+        if robot.static:
+            own |= {"mobile": False, "position": [robot.x, robot.y]}
+        self.add_node(Node("linar", "linar_node", "linar_node", role, robot.name, own))
+        if not robot.static:
+            start: Parameters = {"start_x": robot.x, "start_y": robot.y, "start_yaw": robot.yaw}
+            bridge = Node("linar", "kobuki_bridge", "kobuki_bridge", role, robot.name, start)
+            self.add_node(replace(bridge, remappings=_changed(bridge_topics)))
+
+    def add_driver(self, robot: Robot, topics: dict[str, str]) -> None:
+        driver = Node(
+            "kobuki_node",
+            "kobuki_ros_node",
+            "kobuki",
+            Role.ESSENTIAL,
+            robot.name,
+            {"device_port": self._request.values["device_port"]},
+            # Every driver names its frames alike, so each robot keeps its own TF, as in Nav2.
+            {**_changed(topics), "/tf": "tf", "/tf_static": "tf_static"},
+        )
+        self.add_node(driver, {"base_frame": "base_footprint"})
+
+    def add_simulated_fleet(self, fleet: Fleet) -> None:
+        for robot in fleet.robots:
+            self.add_robot(robot, Role.KILLABLE, {})
+        self.add_views(fleet, Role.OPTIONAL)
+        processes = len(self.plan.programs)
+        if processes > _MAX_PROCESSES:
+            raise LaunchError(
+                f"{fleet.path}: {len(fleet.robots)} robots need {processes} processes, but DDS "
+                f"has room for {_MAX_PROCESSES} on one machine; `linar sim` takes larger fleets"
+            )
+        fleet.check_bases_are_apart()
+        if self._request.flag("loopback"):
+            self._stay_on_loopback()
+        self.plan.notes.append(f"To kill a robot: ros2 run linar kill_robot {fleet.robots[0].name}")
+
+    def add_gazebo(self, fleet: Fleet) -> None:
+        request = self._request
+        source = request.path("world")
+        model = request.config / "gazebo/kobuki.sdf"
+        world = self.add_file("world.sdf", gazebo.populate_world(source, model, fleet))
+        server = ["gz", "sim", "-s", "-r", "-v", "2", world]
+        self.plan.programs.append(Command("gazebo", server, Role.ESSENTIAL))
+        if not request.flag("headless"):
+            self.plan.programs.append(Command("gazebo_gui", ["gz", "sim", "-g"], Role.OPTIONAL))
+
+        topics = self.add_file("bridge.yaml", gazebo.bridge_config(fleet))
+        bridge = Node("ros_gz_bridge", "parameter_bridge", "gazebo_bridge", Role.ESSENTIAL)
+        quiet = ["--ros-args", "--log-level", "warn"]
+        # These two keep the machine's time: they must work while the simulator's stands still.
+        self.plan.programs.append(
+            replace(bridge, parameters={"config_file": topics}, arguments=quiet)
+        )
+        mobile = [robot.name for robot in fleet.robots if not robot.static]
+        self.plan.programs.append(
+            Node("linar", "command_timeout", "command_timeout", Role.ESSENTIAL, arguments=mobile)
+        )
+
+        # A leftover server in the same partition would share every topic.
+        partition = request.environment.get("GZ_PARTITION") or f"linar_{os.getpid()}"
+        resources = [request.environment.get("GZ_SIM_RESOURCE_PATH", ""), str(source.parent)]
+        self.plan.environment |= {
+            "GZ_PARTITION": partition,
+            "GZ_SIM_RESOURCE_PATH": os.pathsep.join(filter(None, resources)),
+        }
+        self.plan.notes.append(f"For `gz` commands: export GZ_PARTITION={partition}")
+
+    def add_views(self, fleet: Fleet | None, monitor_role: Role) -> None:
+        request = self._request
+        own: Parameters = {"table": request.flag("table")}
+        if fleet:
+            own |= {"k": fleet.settings["k"], "robots": [robot.name for robot in fleet.robots]}
+        monitor = Node("linar", "linar_monitor", "linar_monitor", monitor_role, parameters=own)
+        self.add_node(monitor)
+        if not request.flag("use_rviz"):
+            return
+        if request.values["rviz_config_file"]:
+            layout = str(request.path("rviz_config_file"))
+            if not os.path.isfile(layout):
+                raise LaunchError(f"{layout}: `rviz_config_file` is not a file")
+        else:
+            frame = str(self._parameters.for_node(monitor.full_name).get("frame", "map"))
+            text = rviz.fitted_layout(request.config / "rviz/linar.rviz", fleet, frame)
+            layout = self.add_file("linar.rviz", text)
+        self.add_node(Node("rviz2", "rviz2", "rviz2", Role.OPTIONAL, arguments=["-d", layout]))
+
+    def _stay_on_loopback(self) -> None:
+        self.plan.environment |= {
+            "GZ_IP": "127.0.0.1",
+            "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
+            "ROS_DISCOVERY_SERVER": "",
+            "ROS_STATIC_PEERS": "",
+        }
+        middleware = self._request.environment.get("RMW_IMPLEMENTATION") or "rmw_fastrtps_cpp"
+        if middleware.startswith("rmw_fastrtps"):
+            # LOCALHOST finds only 32 processes, and still listens on every interface.
+            profile = str(self._request.config / "dds/loopback.xml")
+            self.plan.environment |= {
+                "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",
+                "FASTRTPS_DEFAULT_PROFILES_FILE": profile,
+                "FASTDDS_DEFAULT_PROFILES_FILE": profile,
+            }
+
+
+def _changed(topics: dict[str, str]) -> dict[str, str]:
+    return {usual: wanted for usual, wanted in topics.items() if usual != wanted}

@@ -1,0 +1,27 @@
+"""The rviz layout, with a fleet in view."""
+
+from pathlib import Path
+
+import yaml
+
+from linar_launch.fleet import Fleet
+
+# The room that the layout's window leaves for the picture.
+_VIEW_PIXELS = (950, 750)
+_BORDER_METRES = 1.5
+
+
+def fitted_layout(layout_file: Path, fleet: Fleet | None, frame: str) -> str:
+    layout = yaml.safe_load(layout_file.read_text(encoding="utf-8"))
+    manager = layout["Visualization Manager"]
+    manager["Global Options"]["Fixed Frame"] = frame
+    if fleet:
+        axes = [robot.x for robot in fleet.robots], [robot.y for robot in fleet.robots]
+        x, y = ((min(axis) + max(axis)) / 2 for axis in axes)
+        spans = [max(axis) - min(axis) + 2 * _BORDER_METRES for axis in axes]
+        scale = min(pixels / span for pixels, span in zip(_VIEW_PIXELS, spans, strict=True))
+        manager["Views"]["Current"] |= {"X": x, "Y": y, "Scale": scale}
+        grid = next(display for display in manager["Displays"] if display["Name"] == "Grid")
+        # Whole metres, so that the lines still mark the frame's own coordinates.
+        grid["Offset"] |= {"X": round(x), "Y": round(y)}
+    return yaml.safe_dump(layout)
