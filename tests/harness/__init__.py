@@ -3,7 +3,9 @@
 Tests take the `ros` fixture, a `Session` in a ROS domain of its own.
 """
 
-from .process import Process
+from sandbox import isolation
+from sandbox.process import Process
+
 from .requirements import require, require_root, require_tool
 from .session import BEST_EFFORT, LATCHED, RELIABLE, ROOT, Session
 
@@ -14,6 +16,7 @@ __all__ = [
     "ROOT",
     "Process",
     "Session",
+    "isolation",
     "require",
     "require_root",
     "require_tool",

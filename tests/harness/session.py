@@ -9,8 +9,7 @@ import rclpy
 import yaml
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-
-from .process import Process
+from sandbox.process import Process
 
 ROOT = Path(__file__).resolve().parents[2]
 RELIABLE = QoSProfile(depth=1000)

@@ -1,20 +1,21 @@
-"""Keeps a test's traffic on loopback, and apart from any other ROS system on the machine."""
+"""Keeps a run's traffic on loopback, and apart from any other ROS system on the machine."""
 
 import contextlib
 import os
 import random
 import socket
+from collections.abc import Iterator
 from pathlib import Path
 
 # Higher domains use ports that Linux hands out at random.
 DOMAINS = range(10, 90)
 
 
-def confine_to_loopback():
+def confine_to_loopback() -> None:
     """Changes this process's environment, and so its children's. Call it before rclpy starts."""
     for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "ROS_LOCALHOST_ONLY"):
         os.environ.pop(name, None)
-    profile = str(Path(__file__).with_name("loopback.xml"))
+    profile = str(Path(__file__).resolve().parents[2] / "config/dds/loopback.xml")
     os.environ.update(
         RMW_IMPLEMENTATION="rmw_fastrtps_cpp",
         ROS_AUTOMATIC_DISCOVERY_RANGE="SYSTEM_DEFAULT",
@@ -23,7 +24,7 @@ def confine_to_loopback():
     )
 
 
-def _claim(port):
+def _claim(port: int) -> socket.socket | None:
     claim = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
     try:
         claim.bind(("127.0.0.1", port))
@@ -33,7 +34,7 @@ def _claim(port):
     return claim
 
 
-def _is_free(port):
+def _is_free(port: int) -> bool:
     claim = _claim(port)
     if claim:
         claim.close()
@@ -41,8 +42,8 @@ def _is_free(port):
 
 
 @contextlib.contextmanager
-def free_domain():
-    """Gives a domain id that nobody uses, and keeps other tests out of it."""
+def free_domain() -> Iterator[int]:
+    """Gives a domain id that nobody uses, and keeps other runs out of it."""
     for domain in random.SystemRandom().sample(DOMAINS, len(DOMAINS)):
         first_port = 7400 + 250 * domain
         # DDS leaves this port of the domain's block unused, so holding it serves as a lock.
