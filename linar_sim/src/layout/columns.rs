@@ -38,6 +38,7 @@ pub(super) enum Role {
     Z,
     /// A key that holds all the coordinates.
     Position,
+    Yaw,
     Static,
     Mobile,
     Degrees,
@@ -141,6 +142,7 @@ fn recognise((index, heading): (usize, &str)) -> Option<Column> {
         "name" => (Role::Name, 0),
         "" if of_robot > 0 => (Role::Name, 1),
         "label" | "mac" | "hostname" => (Role::Name, 3),
+        "yaw" => (Role::Yaw, 0),
         "static" => (Role::Static, 0),
         "mobile" => (Role::Mobile, 0),
         _ => return None,

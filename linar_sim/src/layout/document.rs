@@ -42,6 +42,10 @@ pub(super) fn read(root: &Node, roster: &mut Roster) -> Result<Settings, Problem
     settings(root)
 }
 
+pub(super) fn lists_robots(root: &Node) -> bool {
+    find_list(root).is_ok()
+}
+
 fn entry<'a>(map: &'a Node, key: &str) -> Result<Option<&'a Node>, Problem> {
     let mut found = map.entries().iter().filter(|(name, _)| name.eq_ignore_ascii_case(key));
     match (found.next(), found.next()) {
@@ -113,11 +117,13 @@ fn robot(
     if name.is_none() {
         roster.note("robots with no id or name are numbered from 1");
     }
+    let yaw = field(Role::Yaw).map(scalar).filter(|yaw| !yaw.is_empty());
     let switch = |role, what| flag(what, field(role).map_or("", scalar));
     Ok(Robot {
         name: name.map_or_else(|| number.to_string(), str::to_owned),
         id: radio_id,
         position,
+        yaw: yaw.map_or(Ok(0.0), |yaw| Notation::default().parse("yaw", yaw))?,
         immobile: switch(Role::Static, "static")? == Some(true)
             || switch(Role::Mobile, "mobile")? == Some(false),
     })

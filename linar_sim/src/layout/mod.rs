@@ -31,6 +31,8 @@ pub struct Robot {
     pub id: Option<RobotId>,
     /// Where it stands, in metres.
     pub position: Point,
+    /// Its heading in radians, if a JSON or YAML file gives one, or else 0.
+    pub yaw: f64,
     /// Whether it cannot move.
     pub immobile: bool,
 }
@@ -144,11 +146,13 @@ fn interpret(bytes: &[u8], extension: &str, mut roster: Roster) -> Result<Layout
     } else if matches!(extension, "json" | "jsonl" | "yaml" | "yml") {
         settings = document::read(&tree::parse(&text)?, &mut roster)?;
     } else if tree::looks_nested(&text) {
+        // A table's title can look like the start of a document.
         match tree::parse(&text) {
-            Ok(root) => settings = document::read(&root, &mut roster)?,
-            // A table's title can look like the start of a document.
+            Ok(root) if document::lists_robots(&root) || !table::has_header(&text) => {
+                settings = document::read(&root, &mut roster)?;
+            }
             Err(problem) if !table::has_header(&text) => return Err(problem),
-            Err(_) => table::read(&text, &mut roster)?,
+            _ => table::read(&text, &mut roster)?,
         }
     } else {
         table::read(&text, &mut roster)?;

@@ -88,6 +88,7 @@ impl Roster {
                 None => "the file lists no robots".into(),
             }));
         }
+        restore_whole_ids(&mut self.robots);
         let shown = self.skipped.iter().take(SKIPS_SHOWN);
         self.notes.extend(shown.map(|skip| format!("skipped {skip}")));
         if self.skipped.len() > SKIPS_SHOWN {
@@ -101,6 +102,18 @@ impl Roster {
             self.note(format!("some robots share a place: {robots} robots stand on {places}"));
         }
         Ok(Layout { robots: self.robots, settings, notes: self.notes })
+    }
+}
+
+/// NumPy and pandas write a column of ids as `7.0` or `7.000e+00`.
+fn restore_whole_ids(robots: &mut [Robot]) {
+    let whole = |robot: &Robot| {
+        let number = robot.name.parse::<f64>().ok().filter(|_| robot.name.contains('.'))?;
+        (number.fract() == 0.0 && number.abs() < 1e15).then(|| number.to_string())
+    };
+    let Some(names) = robots.iter().map(whole).collect::<Option<Vec<_>>>() else { return };
+    if names.iter().collect::<HashSet<_>>().len() == names.len() {
+        robots.iter_mut().zip(names).for_each(|(robot, name)| robot.name = name);
     }
 }
 

@@ -217,7 +217,13 @@ fn read_rows(
             || flag("mobile", cell(Role::Mobile))? == Some(false);
         let name =
             name_column.map_or_else(|| number.to_string(), |at| unguard(row.cell(at)).into());
-        Ok(Robot { name, id: None, position, immobile })
+        if ["total", "totals", "sum", "average"]
+            .iter()
+            .any(|sum| row.cell(0).eq_ignore_ascii_case(sum))
+        {
+            return Err(format!("{} is a spreadsheet's summary, not a robot", quoted(row.cell(0))));
+        }
+        Ok(Robot { name, id: None, position, yaw: 0.0, immobile })
     };
     rows.iter().try_for_each(|row| roster.add(row.line, robot(row, roster.next_number())))
 }

@@ -58,17 +58,26 @@ impl Node {
     }
 }
 
+fn content(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().filter(|line| !line.trim().is_empty() && cells::comment(line).is_none())
+}
+
+fn starts_as_json(text: &str) -> bool {
+    content(text).next().is_some_and(|line| line.trim_start().starts_with(['{', '[']))
+}
+
 /// Whether a file of no telling name is JSON or YAML.
 pub(super) fn looks_nested(text: &str) -> bool {
-    let is_content = |line: &&str| !line.trim().is_empty() && cells::comment(line).is_none();
-    let mut lines = text.lines().filter(is_content).take(200).peekable();
-    let is_inner = |line: &str| line.starts_with([' ', '-']) && line.contains(": ");
-    lines.peek().is_some_and(|line| line.trim_start().starts_with(['{', '[']))
-        || lines.any(|line| is_inner(line) || line.starts_with("robots:") || line.contains(": ["))
+    let is_yaml = |line: &str| {
+        (line.starts_with([' ', '-']) && line.contains(": "))
+            || line.starts_with("robots:")
+            || line.contains(": [")
+    };
+    starts_as_json(text) || content(text).take(200).any(is_yaml)
 }
 
 pub(super) fn parse(text: &str) -> Result<Node, Problem> {
-    let is_json = text.trim_start().starts_with(['{', '[']);
+    let is_json = starts_as_json(text);
     let text = if is_json { Cow::Owned(json_as_yaml(text)) } else { Cow::Borrowed(text) };
     let mut builder =
         Builder { parser: Parser::new_from_str(&text), anchors: HashMap::new(), weight: 0 };
@@ -81,11 +90,13 @@ pub(super) fn parse(text: &str) -> Result<Node, Problem> {
     }
 }
 
-/// Rewrites, line for line, what JSON has and YAML lacks: free tabs, surrogate pairs, and one
-/// object to a line with no list round them.
+/// Rewrites, line for line, what JSON has and YAML lacks: `//` comments, free tabs, surrogate
+/// pairs, and one object to a line with no list round them.
 fn json_as_yaml(json: &str) -> String {
     let mut yaml = String::with_capacity(json.len());
-    let mut rest = json;
+    let uncommented = |line| if cells::comment(line).is_some() { "" } else { line };
+    let json = json.lines().map(uncommented).collect::<Vec<_>>().join("\n");
+    let mut rest = json.as_str();
     while let Some((before, after)) = rest.split_once('\\') {
         yaml.push_str(before);
         let unit =

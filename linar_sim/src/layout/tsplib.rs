@@ -58,5 +58,5 @@ fn robot(row: &str, roster: &mut Roster) -> Result<Robot, String> {
     }
     let notation = Notation::default();
     let position = Point::new(notation.parse("x", x)?, notation.parse("y", y)?);
-    Ok(Robot { name: name.to_owned(), id: None, position, immobile: false })
+    Ok(Robot { name: name.to_owned(), id: None, position, yaw: 0.0, immobile: false })
 }
