@@ -93,7 +93,11 @@ pub struct ConfigError {
 }
 
 impl ConfigError {
-    fn new(parameter: &'static str, expected: impl fmt::Display, found: impl fmt::Display) -> Self {
+    pub(crate) fn new(
+        parameter: &'static str,
+        expected: impl fmt::Display,
+        found: impl fmt::Display,
+    ) -> Self {
         Self { parameter, expected: expected.to_string(), found: found.to_string() }
     }
 }

@@ -290,3 +290,10 @@ impl Record {
         self.links_to(id) || self.deaf.binary_search(&id).is_ok()
     }
 }
+
+impl Pause {
+    /// Epochs wrap, so that no forged one can be final. Of two equal ones, the pause wins.
+    pub(crate) fn outranks(self, other: Pause) -> bool {
+        (self.epoch.wrapping_sub(other.epoch) as i32, self.paused) > (0, other.paused)
+    }
+}

@@ -14,6 +14,13 @@ pub(crate) struct Cut {
     pub beyond: usize,
 }
 
+impl Cut {
+    /// The components of the two terminals, in the graph that the cut was found in.
+    pub(crate) fn sides(&self, graph: &Graph, removed: &[usize]) -> [Vec<usize>; 2] {
+        [self.side.clone(), graph.reach(&[self.beyond], &[&self.vertices, removed].concat())]
+    }
+}
+
 /// Scratch space for cut searches, kept so that each costs only what it visits.
 #[derive(Debug, Default)]
 pub(crate) struct CutFinder {

@@ -1,0 +1,206 @@
+//! What every algorithm acts through: one robot's identity, place, radio and wheels.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use crate::config::Config;
+use crate::geometry::{Point, distance};
+use crate::message::{Beacon, Message, PROTOCOL_VERSION, Packet, Pause, RobotId};
+use crate::robot::Output;
+
+/// Keeps packets small, as a lost fragment loses the whole of one.
+const MESSAGES_PER_PACKET: usize = 16;
+/// A pose that changes by less than this, in metres, is free of noise.
+const STEADY: f64 = 0.001;
+
+#[derive(Debug)]
+pub(crate) struct Body {
+    pub id: RobotId,
+    pub boot: u32,
+    pub config: Config,
+    pub now: Duration,
+    /// The place that beacons announce. It ignores noise, so that no link flaps.
+    pub position: Point,
+    pub goal: Option<Point>,
+    pub pause: Pause,
+    /// The number of the latest numbered packet.
+    pub sequence: u32,
+    pub has_left: bool,
+    /// Set while this robot hears one that does not fit, which forbids all movement.
+    pub in_conflict: bool,
+    pub outputs: VecDeque<Output>,
+    started_at: Duration,
+    /// The latest pose, and since when it has been steady.
+    pose: (Point, Duration),
+    beat: u32,
+    beaconed_at: Duration,
+    next_regular_beacon: Duration,
+    extra_beacon: Option<Duration>,
+    unnumbered: Vec<Message>,
+    numbered: Vec<Message>,
+}
+
+impl Body {
+    pub(crate) fn new(
+        id: RobotId,
+        boot: u32,
+        config: Config,
+        now: Duration,
+        position: Point,
+    ) -> Self {
+        Self {
+            id,
+            boot,
+            config,
+            now,
+            position,
+            goal: None,
+            pause: Pause::default(),
+            sequence: 0,
+            has_left: false,
+            in_conflict: false,
+            outputs: VecDeque::new(),
+            started_at: now,
+            pose: (position, now),
+            beat: 0,
+            beaconed_at: now,
+            next_regular_beacon: now,
+            extra_beacon: None,
+            unnumbered: Vec::new(),
+            numbered: Vec::new(),
+        }
+    }
+
+    pub(crate) fn age(&self) -> Duration {
+        self.now - self.started_at
+    }
+
+    /// Where the robot will be once it stands still.
+    pub(crate) fn destination(&self) -> Point {
+        self.goal.unwrap_or(self.position)
+    }
+
+    pub(crate) fn may_move(&self) -> bool {
+        !self.pause.paused && !self.in_conflict
+    }
+
+    /// Takes a new pose, and returns whether the announced position has changed.
+    pub(crate) fn locate(&mut self, pose: Point) -> bool {
+        if distance(pose, self.pose.0) > STEADY || self.goal.is_some() {
+            self.pose = (pose, self.now);
+        }
+        let is_steady = self.now - self.pose.1 >= self.config.beacon_period * 2;
+        let tolerance =
+            if is_steady { STEADY } else { self.config.pose_tolerance * self.config.range };
+        let has_moved = self.goal.is_some() || distance(pose, self.position) > tolerance;
+        if has_moved {
+            self.position = pose;
+        }
+        has_moved
+    }
+
+    /// Sets off, unless something forbids it. No algorithm can drive any other way.
+    pub(crate) fn drive(&mut self, goal: Point) -> Result<(), &'static str> {
+        let objections = [
+            (!self.config.mobile, "this robot is static"),
+            (self.pause.paused, "movement is paused"),
+            (self.in_conflict, "a robot does not fit the swarm"),
+            (self.goal.is_some(), "this robot is already driving"),
+            (
+                !self.config.allows_move(self.position, goal),
+                "the goal is beyond the geofence or the greatest move",
+            ),
+        ];
+        if let Some((_, reason)) = objections.into_iter().find(|&(applies, _)| applies) {
+            return Err(reason);
+        }
+        self.goal = Some(goal);
+        self.outputs.push_back(Output::Drive(goal));
+        self.beacon();
+        Ok(())
+    }
+
+    pub(crate) fn stop(&mut self) {
+        if self.goal.take().is_some() {
+            self.outputs.push_back(Output::Stop);
+            self.beacon();
+        }
+    }
+
+    /// Says farewell, three times over as nobody can ask again, and falls silent.
+    pub(crate) fn leave(&mut self) {
+        self.stop();
+        self.has_left = true;
+        (0..3).for_each(|_| self.beacon());
+    }
+
+    /// Queues a message that nobody will miss if it is lost.
+    pub(crate) fn send(&mut self, message: Message) {
+        self.unnumbered.push(message);
+    }
+
+    /// Queues a message whose loss every neighbour will notice.
+    pub(crate) fn send_numbered(&mut self, message: Message) {
+        self.numbered.push(message);
+    }
+
+    /// Sends messages that must arrive together or not at all.
+    pub(crate) fn send_together(&mut self, messages: Vec<Message>) {
+        self.emit(0, messages);
+    }
+
+    fn emit(&mut self, sequence: u32, messages: Vec<Message>) {
+        self.outputs.push_back(Output::Packet(Packet {
+            from: self.id,
+            boot: self.boot,
+            sequence,
+            messages,
+        }));
+    }
+
+    pub(crate) fn flush(&mut self) {
+        if self.unnumbered.is_empty() && self.numbered.is_empty() {
+            return;
+        }
+        for messages in std::mem::take(&mut self.unnumbered).chunks(MESSAGES_PER_PACKET) {
+            self.emit(0, messages.to_vec());
+        }
+        for messages in std::mem::take(&mut self.numbered).chunks(MESSAGES_PER_PACKET) {
+            (self.sequence, self.beat) = (self.sequence.saturating_add(1), 0);
+            self.emit(self.sequence, messages.to_vec());
+        }
+    }
+
+    /// Asks for a beacon out of turn. A flood of requests gets 16 per period at most.
+    pub(crate) fn beacon_soon(&mut self) {
+        self.extra_beacon = Some(self.now.max(self.beaconed_at + self.config.beacon_period / 16));
+    }
+
+    pub(crate) fn next_beacon(&self) -> Duration {
+        self.extra_beacon
+            .map_or(self.next_regular_beacon, |extra| extra.min(self.next_regular_beacon))
+    }
+
+    pub(crate) fn beacon(&mut self) {
+        if self.next_regular_beacon <= self.now {
+            let period = self.config.beacon_period;
+            self.next_regular_beacon =
+                (self.next_regular_beacon + period).max(self.now + period / 2);
+        }
+        (self.beaconed_at, self.extra_beacon) = (self.now, None);
+        self.beat = self.beat.saturating_add(1);
+        self.outputs.push_back(Output::Beacon(Beacon {
+            version: PROTOCOL_VERSION,
+            from: self.id,
+            boot: self.boot,
+            sequence: self.sequence,
+            beat: self.beat,
+            algorithm: self.config.algorithm,
+            k: self.config.k as u16,
+            range: self.config.range,
+            position: self.position,
+            goal: self.goal,
+            farewell: self.has_left,
+        }));
+    }
+}

@@ -1,0 +1,90 @@
+//! Which neighbours count as links: those in range that hear this robot too.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::atlas::Atlas;
+use crate::body::Body;
+use crate::geometry::in_range;
+use crate::message::{Record, RobotId};
+use crate::peers::Peers;
+
+#[derive(Debug)]
+enum Link {
+    /// New, and taken to be mutual until then, which saves every link a round of records.
+    Presumed {
+        until: Duration,
+    },
+    /// The neighbour's latest record that names this robot.
+    Mutual(Arc<Record>),
+    OneWay,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Links {
+    table: BTreeMap<RobotId, Link>,
+}
+
+impl Links {
+    /// Brings the table up to date. Returns the last record of each mutual link that has ended.
+    pub(super) fn refresh(
+        &mut self,
+        body: &Body,
+        peers: &Peers,
+        atlas: &Atlas,
+    ) -> Vec<Arc<Record>> {
+        let mut former = std::mem::take(&mut self.table);
+        let mut ended = Vec::new();
+        for (id, peer) in peers.iter() {
+            if !in_range(body.destination(), peer.destination(), body.config.range) {
+                continue;
+            }
+            let record = atlas.record(id).filter(|record| record.stamp.boot == peer.boot());
+            let presumed = Link::Presumed { until: body.now + body.config.failure_timeout };
+            let link = match (former.remove(&id), record) {
+                (_, Some(record)) if record.hears(body.id) => Link::Mutual(record.clone()),
+                (None, _) => presumed,
+                (Some(Link::Mutual(last)), _) => {
+                    let has_restarted = last.stamp.boot != peer.boot();
+                    ended.push(last);
+                    if has_restarted { presumed } else { Link::OneWay }
+                }
+                (Some(Link::Presumed { until }), _) if body.now < until => Link::Presumed { until },
+                _ => Link::OneWay,
+            };
+            self.table.insert(id, link);
+        }
+        ended.extend(former.into_values().filter_map(|link| match link {
+            Link::Mutual(last) => Some(last),
+            _ => None,
+        }));
+        ended
+    }
+
+    /// Takes a neighbour's latest record, and returns whether the table needs a refresh.
+    pub(super) fn take_record(&mut self, own_id: RobotId, record: Option<&Arc<Record>>) -> bool {
+        let Some(record) = record else { return false };
+        match self.table.get_mut(&record.id) {
+            Some(Link::Mutual(last)) if record.hears(own_id) => {
+                last.clone_from(record);
+                false
+            }
+            link => link.is_some(),
+        }
+    }
+
+    /// The linked neighbours, and those that do not hear this robot.
+    pub(super) fn lists(&self) -> (Vec<RobotId>, Vec<RobotId>) {
+        self.table.keys().partition(|id| !matches!(self.table[id], Link::OneWay))
+    }
+
+    /// When the first presumption runs out.
+    pub(super) fn deadline(&self) -> Option<Duration> {
+        let presumptions = self.table.values().filter_map(|link| match link {
+            Link::Presumed { until } => Some(*until),
+            _ => None,
+        });
+        presumptions.min()
+    }
+}

@@ -1,0 +1,227 @@
+//! What a robot remembers of the neighbours that it has lost.
+//!
+//! The two halves of a split swarm may each look sound. Only those who knew a lost robot can tell,
+//! as some of its neighbours are then nowhere to be found. They also say where to look.
+
+use std::collections::VecDeque;
+use std::f64::consts::TAU;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::atlas::Atlas;
+use super::view::{Incomplete, View};
+use crate::body::Body;
+use crate::config::Config;
+use crate::geometry::{Circle, Point, distance, in_range, unit_vector};
+use crate::message::{MAX_NEIGHBOURS, MAX_PLACES, Place, Record, RobotId};
+use crate::peers::Peers;
+use crate::report::Event;
+use crate::robot::Output;
+
+/// The number of places round a wreck from which to listen.
+const LISTENING_POSTS: u32 = 8;
+/// The most drives made in search of one lost robot's neighbours.
+const MAX_VISITS: usize = 24;
+
+#[derive(Debug)]
+struct Loss {
+    last: Arc<Record>,
+    at: Duration,
+    /// Where scouts have been since.
+    visited: Vec<Point>,
+}
+
+impl Loss {
+    /// The robots that must be either in touch or dead.
+    fn concerned(&self) -> impl Iterator<Item = RobotId> + '_ {
+        self.last.links.iter().copied().chain([self.last.id])
+    }
+}
+
+#[derive(Debug)]
+struct Wreck {
+    place: Place,
+    /// The robots that it was linked to, which all know of it.
+    witnesses: Vec<RobotId>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Losses {
+    open: VecDeque<Loss>,
+    wrecks: VecDeque<Wreck>,
+    /// Where to look for the robots that are out of touch. Empty if none is.
+    pub leads: Vec<Place>,
+}
+
+impl Losses {
+    pub(super) fn note_loss(&mut self, now: Duration, last: Arc<Record>) {
+        if self.open.len() >= MAX_NEIGHBOURS {
+            self.open.pop_front();
+        }
+        self.open.push_back(Loss { last, at: now, visited: Vec::new() });
+    }
+
+    pub(super) fn note_wreck(&mut self, place: Place, witnesses: Vec<RobotId>) {
+        self.note_alive(place.id);
+        if self.wrecks.len() >= MAX_PLACES {
+            self.wrecks.pop_front();
+        }
+        self.wrecks.push_back(Wreck { place, witnesses });
+    }
+
+    pub(super) fn note_alive(&mut self, id: RobotId) {
+        self.wrecks.retain(|wreck| wreck.place.id != id);
+    }
+
+    pub(super) fn note_visit(&mut self, goal: Point) {
+        for loss in self.open.iter_mut().filter(|loss| loss.visited.len() < MAX_VISITS) {
+            loss.visited.push(goal);
+        }
+    }
+
+    pub(super) fn wrecks(&self) -> impl Iterator<Item = Place> + '_ {
+        self.wrecks.iter().map(|wreck| wreck.place)
+    }
+
+    /// The wrecks to put in this robot's record: normally those of which it is the nearest witness.
+    pub(super) fn wrecks_to_publish(&self, body: &Body, peers: &Peers, all: bool) -> Vec<Place> {
+        let is_nearest = |wreck: &Wreck| {
+            let own_distance = distance(body.destination(), wreck.place.position);
+            let mut others = wreck.witnesses.iter().filter_map(|&id| peers.get(id));
+            others.all(|peer| distance(peer.destination(), wreck.place.position) >= own_distance)
+        };
+        self.wrecks
+            .iter()
+            .filter(|wreck| all || is_nearest(wreck))
+            .map(|wreck| wreck.place)
+            .collect()
+    }
+
+    fn missing(loss: &Loss, view: &View, wrecks: &[Place]) -> Vec<RobotId> {
+        let is_dead = |id| wrecks.binary_search_by_key(&id, |wreck| wreck.id).is_ok();
+        loss.concerned().filter(|&id| view.vertex(id).is_none() && !is_dead(id)).collect()
+    }
+
+    /// Grows the view until everyone concerned in a loss is accounted for, or cannot be.
+    pub(super) fn search(&self, view: &mut View, atlas: &Atlas) -> Result<(), Incomplete> {
+        for loss in &self.open {
+            while !Self::missing(loss, view, &view.wrecks(self.wrecks())).is_empty() {
+                // The missing are most likely neighbours of those already found.
+                let mut rim = view.rim_among(loss.concerned().filter_map(|id| view.vertex(id)));
+                if rim.is_empty() {
+                    rim = view.rim();
+                }
+                if rim.is_empty() {
+                    break;
+                }
+                view.grow(atlas, rim)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// After [`Self::search`]: works out the leads, and closes the losses that need no more.
+    /// Returns when the next one can be closed.
+    pub(super) fn conclude(
+        &mut self,
+        body: &mut Body,
+        view: &View,
+        atlas: &Atlas,
+        is_calm: bool,
+    ) -> Option<Duration> {
+        self.leads.clear();
+        if self.open.is_empty() {
+            return None;
+        }
+        let wrecks = view.wrecks(self.wrecks());
+        // A path that accounts for someone may run through a robot whose death is not yet noticed.
+        let hold = body.config.failure_timeout * 3 / 2;
+        self.open.retain(|loss| {
+            let missing = Self::missing(loss, view, &wrecks);
+            if missing.is_empty() {
+                return !is_calm || body.now < loss.at + hold;
+            }
+            let leads = leads(loss, &missing, view, atlas, &wrecks, &body.config);
+            if leads.is_empty() {
+                body.outputs
+                    .extend(missing.into_iter().map(|id| Output::Event(Event::Missing(id))));
+            }
+            self.leads.extend(&leads);
+            !leads.is_empty()
+        });
+        self.leads.truncate(MAX_PLACES);
+        self.open.iter().map(|loss| loss.at + hold).filter(|&due| due > body.now).min()
+    }
+}
+
+/// Untried places that are linked to the swarm and may be linked to a missing robot, best first.
+fn leads(
+    loss: &Loss,
+    missing: &[RobotId],
+    view: &View,
+    atlas: &Atlas,
+    wrecks: &[Place],
+    config: &Config,
+) -> Vec<Place> {
+    if loss.visited.len() >= MAX_VISITS {
+        return Vec::new();
+    }
+    let live: Vec<_> = view.records().map(|record| record.position).collect();
+    let gap_to_swarm =
+        |point| live.iter().map(|&robot| distance(robot, point)).fold(f64::MAX, f64::min);
+    let ring = |centre: Point| {
+        let radius = config.clearance * 1.02 + config.range * 0.001;
+        (0..LISTENING_POSTS).map(move |i| {
+            centre + unit_vector(TAU * f64::from(i) / f64::from(LISTENING_POSTS)) * radius
+        })
+    };
+    let is_alone = live.len() == 1;
+    let fixtures = view.records().filter(|record| !record.mobile).map(|record| record.position);
+    let mut fixtures: Vec<_> = fixtures.chain(wrecks.iter().map(|wreck| wreck.position)).collect();
+    let mut last_places: Vec<_> =
+        missing.iter().filter_map(|&id| atlas.record(id)).map(|record| record.position).collect();
+    last_places.sort_by(|&a, &b| gap_to_swarm(a).total_cmp(&gap_to_swarm(b)));
+    fixtures.extend(&last_places);
+    let is_usable = |&point: &Point| {
+        (is_alone || live.iter().any(|&robot| in_range(robot, point, config.range)))
+            && fixtures.iter().all(|&fixture| distance(fixture, point) >= config.clearance)
+            && loss.visited.iter().all(|&visited| distance(visited, point) > config.range * 0.001)
+    };
+    let mut points = Vec::new();
+    for &target in last_places.iter().take(3) {
+        let mut anchors = live.clone();
+        anchors.sort_by(|&a, &b| distance(a, target).total_cmp(&distance(b, target)));
+        // A robot is already where it would be heard, so it is no longer there.
+        if in_range(anchors[0], target, config.range) {
+            continue;
+        }
+        for &anchor in anchors.iter().take(2) {
+            points.extend(bridges(anchor, target, is_alone, config).into_iter().find(is_usable));
+        }
+    }
+    let mut posts: Vec<_> = ring(loss.last.position).filter(is_usable).collect();
+    posts.sort_by(|&a, &b| gap_to_swarm(b).total_cmp(&gap_to_swarm(a)));
+    points.into_iter().chain(posts).map(|position| Place { id: loss.last.id, position }).collect()
+}
+
+/// Places that link `anchor` to `target` or, if they are too far apart, are a step towards it.
+fn bridges(anchor: Point, target: Point, is_alone: bool, config: &Config) -> Vec<Point> {
+    let circle = |centre, share: f64| Circle { centre, radius: config.range * share };
+    let reach = 1.0 - config.margin.max(0.01);
+    if is_alone {
+        return vec![
+            circle(target, reach).project(anchor),
+            circle(target, reach / 2.0).project(anchor),
+        ];
+    }
+    if !in_range(anchor, target, 2.0 * config.range) {
+        return vec![
+            circle(anchor, reach).project(target),
+            circle(anchor, reach * 0.7).project(target),
+        ];
+    }
+    let corners = [reach, 0.999]
+        .into_iter()
+        .filter_map(|share| circle(anchor, share).crossings(&circle(target, share)));
+    [nalgebra::center(&anchor, &target)].into_iter().chain(corners.flatten()).collect()
+}

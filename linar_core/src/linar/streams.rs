@@ -1,0 +1,92 @@
+//! Makes up for lost packets: a gap in a neighbour's numbering is answered by its whole state.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use super::atlas::Atlas;
+use crate::body::Body;
+use crate::message::{Message, RobotId, SyncRequest, Will};
+
+/// After this many unanswered requests the neighbour is probably deaf, and is asked less often.
+const EAGER_REQUESTS: u32 = 16;
+
+/// What this robot has received from one neighbour.
+#[derive(Debug, Default)]
+pub(super) struct Stream {
+    /// Every numbered packet up to this one has arrived or been made up for.
+    received: u32,
+    /// The highest number that the neighbour is known to have sent.
+    sent: u32,
+    requests: u32,
+    next_request: Option<Duration>,
+    pub will: Option<Will>,
+}
+
+/// Where a packet falls in its stream.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Order {
+    Old,
+    Next,
+    AfterGap,
+}
+
+impl Stream {
+    pub(super) fn is_behind(&self) -> bool {
+        self.received < self.sent
+    }
+
+    /// Notes that the neighbour has sent packet `sequence`.
+    pub(super) fn expect(&mut self, body: &Body, sequence: u32) -> Option<Duration> {
+        self.sent = self.sent.max(sequence);
+        if !self.is_behind() {
+            (self.requests, self.next_request) = (0, None);
+        } else if self.next_request.is_none() {
+            // The missing packet may only have been overtaken.
+            self.next_request = Some(body.now + body.config.beacon_period / 20);
+        }
+        self.next_request
+    }
+
+    pub(super) fn take_numbered(&mut self, sequence: u32) -> Order {
+        match sequence.checked_sub(self.received) {
+            None | Some(0) => Order::Old,
+            Some(1) => {
+                self.received = sequence;
+                Order::Next
+            }
+            Some(_) => Order::AfterGap,
+        }
+    }
+
+    pub(super) fn take_reply(&mut self, sequence: u32) -> Order {
+        if sequence <= self.received {
+            return Order::Old;
+        }
+        self.received = sequence;
+        Order::Next
+    }
+
+    pub(super) fn take_will(&mut self, will: Will) {
+        if self.will.is_none_or(|held| will.serial.wrapping_sub(held.serial) as i32 > 0) {
+            self.will = Some(will);
+        }
+    }
+}
+
+/// Sends the requests that are due, and returns when the next one is.
+pub(super) fn request_syncs(
+    streams: &mut BTreeMap<RobotId, Stream>,
+    body: &mut Body,
+    atlas: &Atlas,
+) -> Option<Duration> {
+    for (&to, stream) in streams.iter_mut() {
+        if stream.next_request.is_some_and(|due| due <= body.now) {
+            stream.requests = stream.requests.saturating_add(1);
+            let period = body.config.beacon_period;
+            let pause = if stream.requests < EAGER_REQUESTS { period / 8 } else { period };
+            stream.next_request = Some(body.now + pause);
+            body.send(Message::SyncRequest(SyncRequest { to, held: atlas.asked_of(to) }));
+        }
+    }
+    streams.values().filter_map(|stream| stream.next_request).min()
+}

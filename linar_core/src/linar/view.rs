@@ -1,0 +1,218 @@
+//! The part of the swarm that one robot looks at, grown ring by ring until a question is answered.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHasher};
+
+use super::atlas::Atlas;
+use crate::graph::{CutFinder, Graph};
+use crate::message::{Place, Record, RobotId};
+use crate::repair::World;
+use crate::report::Status;
+
+/// The viewer's own vertex.
+pub(super) const SELF: usize = 0;
+/// From this many hops on, the view grows by half its radius at a time.
+const FAR: u32 = 5;
+
+/// The answer needs records that have not arrived. [`View::lacking`] lists them.
+#[derive(Debug)]
+pub(super) struct Incomplete;
+
+/// What a robot can prove about itself.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Finding {
+    Trusted,
+    Joint,
+    /// It lies on a cut of fewer than k robots, or has fewer than k links.
+    Degraded,
+}
+
+impl From<Finding> for Status {
+    fn from(finding: Finding) -> Self {
+        if finding == Finding::Trusted { Status::Trusted } else { Status::Joint }
+    }
+}
+
+#[derive(Debug)]
+struct Member {
+    id: RobotId,
+    hops: u32,
+    /// A member without its record is on the rim: it may have links that the view lacks.
+    record: Option<Arc<Record>>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct View {
+    pub graph: Graph,
+    members: Vec<Member>,
+    vertices: FxHashMap<RobotId, usize>,
+    /// Records that are needed, each with the number of rings to fetch beyond it.
+    pub lacking: Vec<(RobotId, u32)>,
+    /// Set when one robot names another that does not name it back: news is on its way.
+    pub is_contradictory: bool,
+}
+
+impl View {
+    pub(super) fn new(own: &Arc<Record>) -> Self {
+        let mut view = Self::default();
+        view.vertex_for(own.id, 0);
+        view.include(SELF, own);
+        view
+    }
+
+    fn vertex_for(&mut self, id: RobotId, hops: u32) -> usize {
+        *self.vertices.entry(id).or_insert_with(|| {
+            self.members.push(Member { id, hops, record: None });
+            self.graph.add_vertex()
+        })
+    }
+
+    fn include(&mut self, vertex: usize, record: &Arc<Record>) {
+        let claimed = self.graph.neighbours(vertex);
+        let confirms = |other: &usize| record.links_to(self.members[*other].id);
+        if !claimed.iter().all(confirms) {
+            self.is_contradictory = true;
+            let confirmed = claimed.iter().copied().filter(confirms).collect();
+            self.graph.relink(vertex, confirmed);
+        }
+        for &id in &record.links {
+            let other = self.vertex_for(id, self.members[vertex].hops + 1);
+            if self.is_on_rim(other) {
+                self.graph.add_new_edge(vertex, other);
+            }
+        }
+        self.is_contradictory |= self.graph.neighbours(vertex).len() != record.links.len();
+        self.members[vertex].record = Some(record.clone());
+    }
+
+    fn is_on_rim(&self, vertex: usize) -> bool {
+        self.members[vertex].record.is_none()
+    }
+
+    pub(super) fn rim_among(&self, vertices: impl IntoIterator<Item = usize>) -> Vec<usize> {
+        vertices.into_iter().filter(|&vertex| self.is_on_rim(vertex)).collect()
+    }
+
+    pub(super) fn rim(&self) -> Vec<usize> {
+        self.rim_among(0..self.members.len())
+    }
+
+    pub(super) fn vertex(&self, id: RobotId) -> Option<usize> {
+        self.vertices.get(&id).copied()
+    }
+
+    pub(super) fn records(&self) -> impl Iterator<Item = &Arc<Record>> {
+        self.members.iter().filter_map(|member| member.record.as_ref())
+    }
+
+    pub(super) fn includes(&self, id: RobotId) -> bool {
+        self.vertex(id).is_some_and(|vertex| !self.is_on_rim(vertex))
+    }
+
+    /// Takes in the records of `rim`, and of further rings where those lie far out.
+    pub(super) fn grow(&mut self, atlas: &Atlas, rim: Vec<usize>) -> Result<(), Incomplete> {
+        let hops = rim.iter().map(|&vertex| self.members[vertex].hops).min().unwrap_or(0);
+        self.grow_rings(atlas, rim, if hops < FAR { 1 } else { hops / 2 })
+    }
+
+    fn grow_rings(
+        &mut self,
+        atlas: &Atlas,
+        mut ring: Vec<usize>,
+        rings: u32,
+    ) -> Result<(), Incomplete> {
+        for rings_ahead in (0..rings).rev() {
+            let known = self.members.len();
+            for vertex in ring {
+                let id = self.members[vertex].id;
+                match atlas.record(id) {
+                    Some(record) => self.include(vertex, record),
+                    None => self.lacking.push((id, rings_ahead)),
+                }
+            }
+            ring = (known..self.members.len()).collect();
+        }
+        if self.lacking.is_empty() { Ok(()) } else { Err(Incomplete) }
+    }
+
+    /// Takes in every robot within `radius` hops.
+    pub(super) fn cover(&mut self, atlas: &Atlas, radius: u32) -> Result<(), Incomplete> {
+        loop {
+            let mut rim = self.rim();
+            rim.retain(|&vertex| self.members[vertex].hops <= radius);
+            if rim.is_empty() {
+                return Ok(());
+            }
+            self.grow(atlas, rim)?;
+        }
+    }
+
+    /// Decides the viewer's status exactly, looking no further than that takes.
+    pub(super) fn survey(&mut self, atlas: &Atlas, k: usize) -> Result<Finding, Incomplete> {
+        self.cover(atlas, 1)?;
+        let around = self.graph.neighbours(SELF);
+        if around.len() < k {
+            return Ok(Finding::Degraded);
+        }
+        let has_spare_links = around.iter().all(|&other| self.graph.neighbours(other).len() > k);
+        if has_spare_links && self.neighbours_hold(atlas, k)? {
+            Ok(Finding::Trusted)
+        } else if self.neighbours_hold(atlas, k - 1)? {
+            Ok(Finding::Joint)
+        } else {
+            Ok(Finding::Degraded)
+        }
+    }
+
+    /// Whether every two neighbours have `paths` disjoint paths without the viewer. Paths in the
+    /// view are real. A cut in it is real once one of its sides has no rim.
+    fn neighbours_hold(&mut self, atlas: &Atlas, paths: usize) -> Result<bool, Incomplete> {
+        let mut finder = CutFinder::default();
+        while let Some(cut) = finder.find(&self.graph, self.graph.neighbours(SELF), &[SELF], paths)
+        {
+            let mut sides = cut.sides(&self.graph, &[SELF]);
+            sides.sort_by_key(Vec::len);
+            let [smaller, larger] = sides.map(|side| self.rim_among(side));
+            if smaller.is_empty() || larger.is_empty() {
+                return Ok(false);
+            }
+            self.grow(atlas, smaller)?;
+        }
+        Ok(true)
+    }
+
+    /// The failed robots that the records name, each once.
+    pub(super) fn wrecks(&self, own: impl Iterator<Item = Place>) -> Vec<Place> {
+        let named = self.records().flat_map(|record| &record.wrecks).copied();
+        let mut wrecks: Vec<_> =
+            own.chain(named).filter(|wreck| self.vertex(wreck.id).is_none()).collect();
+        wrecks.sort_by_key(|wreck| wreck.id);
+        wrecks.dedup_by_key(|wreck| wreck.id);
+        wrecks
+    }
+
+    /// Differs whenever any record in the view does.
+    pub(super) fn fingerprint(&self) -> u64 {
+        let mut hasher = FxHasher::default();
+        for record in self.records() {
+            (record.id, record.stamp.boot, record.stamp.version).hash(&mut hasher);
+        }
+        hasher.finish()
+    }
+
+    pub(super) fn ids(&self) -> Vec<RobotId> {
+        self.members.iter().map(|member| member.id).collect()
+    }
+
+    pub(super) fn world(&self, wrecks: &[Place]) -> World {
+        let records = || self.members.iter().map(|member| member.record.as_deref());
+        World {
+            graph: self.graph.clone(),
+            places: records().map(|record| record.map(|record| record.position)).collect(),
+            mobile: records().map(|record| record.is_some_and(|record| record.mobile)).collect(),
+            wrecks: wrecks.iter().map(|wreck| wreck.position).collect(),
+        }
+    }
+}

@@ -1,0 +1,304 @@
+//! Who is in range, and who has failed. Every algorithm shares this.
+//!
+//! Silence is measured by local arrival time. A neighbour that has been silent for half the
+//! failure timeout is probed for the other half, so a few lost beacons never kill it.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use crate::body::Body;
+use crate::geometry::{Point, in_range};
+use crate::message::{Beacon, MAX_NEIGHBOURS, Message, PROTOCOL_VERSION, RobotId};
+use crate::report::{Conflict, ConflictKind};
+
+/// At 30% loss, a live robot misses 5 beacons and this many probes once in 2 * 10^7 tries.
+const PROBES: u32 = 16;
+/// The first probes are left for their target to answer.
+const PROBES_BEFORE_VOUCHING: u32 = 3;
+
+/// A beacon's place in its sender's stream.
+#[derive(Clone, Copy, Debug)]
+struct Mark {
+    boot: u32,
+    counters: (u32, u32),
+    heard_at: Duration,
+}
+
+impl Mark {
+    fn outdates(&self, other: &Mark) -> bool {
+        self.boot == other.boot && self.counters >= other.counters
+    }
+}
+
+/// A robot that is in range and being heard.
+#[derive(Debug)]
+pub(crate) struct Peer {
+    pub position: Point,
+    pub goal: Option<Point>,
+    latest: Mark,
+    /// The last beacon before a restart, with the time of that restart.
+    former: Option<Mark>,
+    next_probe: Duration,
+    vouched_at: Duration,
+    probes_overheard: u32,
+    overheard_at: Duration,
+}
+
+impl Peer {
+    pub(crate) fn boot(&self) -> u32 {
+        self.latest.boot
+    }
+
+    /// Where it will be once it stands still.
+    pub(crate) fn destination(&self) -> Point {
+        self.goal.unwrap_or(self.position)
+    }
+}
+
+/// News of one neighbour.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum PeerChange {
+    /// It has come into range, or has restarted and forgotten everything.
+    Appeared(RobotId),
+    /// Its destination has changed.
+    Moved(RobotId),
+    /// It is no longer a neighbour, but is not thought dead.
+    Departed(RobotId),
+    /// It has failed, or said farewell, at this place.
+    Failed(RobotId, Point),
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Peers {
+    table: BTreeMap<RobotId, Peer>,
+    /// The last beacons of failed robots, so that a late copy does not bring one back.
+    failed: BTreeMap<RobotId, Mark>,
+    conflict: Option<(Conflict, Duration)>,
+    /// No peer needs attention before this.
+    deadline: Option<Duration>,
+    changes: Vec<PeerChange>,
+}
+
+fn probe_interval(body: &Body) -> Duration {
+    body.config.failure_timeout / (2 * PROBES)
+}
+
+/// Neighbours of a silent robot start at different times, so that one probes for all.
+fn stagger(body: &Body, target: RobotId) -> Duration {
+    let mixed = (body.id ^ target.rotate_left(16)).wrapping_mul(0x9E37_79B9) >> 24;
+    probe_interval(body) / 256 * mixed
+}
+
+fn mismatch(body: &Body, beacon: &Beacon) -> Option<ConflictKind> {
+    let config = &body.config;
+    [
+        (beacon.version != PROTOCOL_VERSION, ConflictKind::Version),
+        (beacon.algorithm != config.algorithm, ConflictKind::Algorithm),
+        (usize::from(beacon.k) != config.k, ConflictKind::K),
+        (beacon.range != config.range, ConflictKind::Range),
+    ]
+    .into_iter()
+    .find_map(|(differs, kind)| differs.then_some(kind))
+}
+
+impl Peers {
+    pub(crate) fn get(&self, id: RobotId) -> Option<&Peer> {
+        self.table.get(&id)
+    }
+
+    /// In rising order of id.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (RobotId, &Peer)> {
+        self.table.iter().map(|(&id, peer)| (id, peer))
+    }
+
+    pub(crate) fn conflict(&self) -> Option<Conflict> {
+        self.conflict.map(|(conflict, _)| conflict)
+    }
+
+    pub(crate) fn deadline(&self) -> Option<Duration> {
+        self.deadline
+    }
+
+    pub(crate) fn take_changes(&mut self) -> Vec<PeerChange> {
+        std::mem::take(&mut self.changes)
+    }
+
+    fn wake_by(&mut self, time: Duration) {
+        self.deadline = Some(self.deadline.map_or(time, |deadline| deadline.min(time)));
+    }
+
+    fn note_conflict(&mut self, body: &Body, robot: RobotId, kind: ConflictKind) {
+        let until = body.now + body.config.failure_timeout * 2;
+        // Staying with the first conflict keeps two misfits from making the report flap.
+        self.conflict = Some((self.conflict().unwrap_or(Conflict { robot, kind }), until));
+        self.wake_by(until);
+    }
+
+    /// Returns whether the beacon is a fresh one from a neighbour.
+    pub(crate) fn hear(&mut self, body: &Body, beacon: &Beacon) -> bool {
+        let id = beacon.from;
+        if id == body.id {
+            // Just after a restart, another boot number may be this robot's own former self.
+            if beacon.boot != body.boot && body.age() > body.config.beacon_period * 2 {
+                self.note_conflict(body, id, ConflictKind::DuplicateId);
+            }
+            return false;
+        }
+        if let Some(kind) = mismatch(body, beacon) {
+            self.note_conflict(body, id, kind);
+            self.depart(id);
+            return false;
+        }
+        let mark = Mark {
+            boot: beacon.boot,
+            counters: (beacon.sequence, beacon.beat),
+            heard_at: body.now,
+        };
+        if !self.is_fresh(body, id, mark) {
+            return false;
+        }
+        if !in_range(body.position, beacon.position, body.config.range) {
+            self.depart(id);
+            return false;
+        }
+        if beacon.farewell {
+            self.fail(id, mark);
+            return false;
+        }
+        self.admit(body, beacon, mark)
+    }
+
+    fn is_fresh(&mut self, body: &Body, id: RobotId, mark: Mark) -> bool {
+        let Some(peer) = self.table.get(&id) else {
+            return !self.failed.get(&id).is_some_and(|last| last.outdates(&mark));
+        };
+        let Some(former) = peer.former.filter(|former| former.boot == mark.boot) else {
+            return !peer.latest.outdates(&mark);
+        };
+        if former.outdates(&mark) || body.now - former.heard_at <= body.config.beacon_period * 2 {
+            return false;
+        }
+        // Both boots are alive. The former takes over again only if the latest has gone quiet.
+        let latest_is_quiet = body.now - peer.latest.heard_at > body.config.failure_timeout / 2;
+        self.note_conflict(body, id, ConflictKind::DuplicateId);
+        latest_is_quiet
+    }
+
+    fn admit(&mut self, body: &Body, beacon: &Beacon, mark: Mark) -> bool {
+        let id = beacon.from;
+        let next_probe = body.now + body.config.failure_timeout / 2 + stagger(body, id);
+        let mut former = None;
+        let is_full = self.table.len() >= MAX_NEIGHBOURS;
+        match self.table.get_mut(&id) {
+            Some(peer) if peer.latest.boot == mark.boot => {
+                if peer.destination() != beacon.goal.unwrap_or(beacon.position) {
+                    self.changes.push(PeerChange::Moved(id));
+                }
+                (peer.position, peer.goal) = (beacon.position, beacon.goal);
+                (peer.latest, peer.next_probe) = (mark, next_probe);
+                return true;
+            }
+            Some(peer) => former = Some(Mark { heard_at: body.now, ..peer.latest }),
+            None if is_full => return false,
+            None => {}
+        }
+        let peer = Peer {
+            position: beacon.position,
+            goal: beacon.goal,
+            latest: mark,
+            former,
+            next_probe,
+            vouched_at: Duration::ZERO,
+            probes_overheard: 0,
+            overheard_at: Duration::ZERO,
+        };
+        self.table.insert(id, peer);
+        self.failed.remove(&id);
+        self.changes.push(PeerChange::Appeared(id));
+        self.wake_by(next_probe);
+        true
+    }
+
+    fn depart(&mut self, id: RobotId) {
+        if self.table.remove(&id).is_some() {
+            self.changes.push(PeerChange::Departed(id));
+        }
+    }
+
+    fn fail(&mut self, id: RobotId, last: Mark) {
+        let Some(peer) = self.table.remove(&id) else { return };
+        self.changes.push(PeerChange::Failed(id, peer.position));
+        if self.failed.len() >= MAX_NEIGHBOURS {
+            self.failed.pop_first();
+        }
+        self.failed.insert(id, last);
+    }
+
+    pub(crate) fn hear_probe(&mut self, body: &mut Body, target: RobotId) {
+        if target == body.id {
+            return body.beacon_soon();
+        }
+        let Some(peer) = self.table.get_mut(&target) else { return };
+        let interval = probe_interval(body);
+        // The answer to that probe is a broadcast, so it serves this robot too.
+        peer.next_probe =
+            peer.next_probe.max(body.now + interval * 9 / 8 + stagger(body, target) / 2);
+        let gap = body.now - std::mem::replace(&mut peer.overheard_at, body.now);
+        peer.probes_overheard =
+            if gap > interval * 4 { 1 } else { peer.probes_overheard.saturating_add(1) };
+        let still_heard = body.now - peer.latest.heard_at < body.config.failure_timeout / 3;
+        if still_heard && peer.probes_overheard > PROBES_BEFORE_VOUCHING && gap > interval / 2 {
+            body.send(Message::Vouch(target));
+        }
+    }
+
+    pub(crate) fn hear_vouch(&mut self, now: Duration, target: RobotId) {
+        if let Some(peer) = self.table.get_mut(&target) {
+            peer.vouched_at = now;
+        }
+    }
+
+    /// Time in which this robot was not running says nothing about its neighbours.
+    pub(crate) fn forgive_silence(&mut self, body: &Body) {
+        for peer in self.table.values_mut() {
+            peer.latest.heard_at = body.now;
+            peer.next_probe = body.now + body.config.failure_timeout / 2;
+        }
+    }
+
+    pub(crate) fn drop_out_of_range(&mut self, body: &Body) {
+        self.table.retain(|&id, peer| {
+            let stays = in_range(body.position, peer.position, body.config.range);
+            if !stays {
+                self.changes.push(PeerChange::Departed(id));
+            }
+            stays
+        });
+    }
+
+    /// Probes the silent, and gives up on those that stayed so.
+    pub(crate) fn wake(&mut self, body: &mut Body) {
+        let (now, timeout) = (body.now, body.config.failure_timeout);
+        self.conflict.take_if(|(_, until)| *until <= now);
+        self.failed.retain(|_, last| now - last.heard_at < timeout * 6);
+        let mut silent = Vec::new();
+        for (&id, peer) in &mut self.table {
+            let expected = in_range(body.destination(), peer.destination(), body.config.range);
+            if now >= peer.latest.heard_at + timeout {
+                let vouched = peer.vouched_at + timeout / 4 > now;
+                silent.push((id, peer.latest, expected && !vouched && body.goal.is_none()));
+            } else if now >= peer.next_probe {
+                peer.next_probe = now + probe_interval(body);
+                if expected {
+                    body.send(Message::Probe(id));
+                }
+            }
+        }
+        for (id, last, has_failed) in silent {
+            if has_failed { self.fail(id, last) } else { self.depart(id) }
+        }
+        let due =
+            self.table.values().map(|peer| peer.next_probe.min(peer.latest.heard_at + timeout));
+        self.deadline = due.chain(self.conflict.map(|(_, until)| until)).min();
+    }
+}

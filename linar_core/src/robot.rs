@@ -1,0 +1,267 @@
+//! One robot's protocol, as a state machine with no I/O and no clock.
+
+use std::time::Duration;
+
+use crate::body::Body;
+use crate::config::{Algorithm, Config, ConfigError};
+use crate::geometry::{Point, is_usable};
+use crate::linar::{Job, Linar, Planned};
+use crate::message::{Beacon, Message, Packet, Pause, RobotId};
+use crate::peers::{PeerChange, Peers};
+use crate::report::{Event, Health, Report, Status};
+use crate::strategy::{Stimulus, Strategy};
+
+/// Something that happens to a robot.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Input<'a> {
+    /// A beacon has arrived. The robot's own, broken ones and those from beyond range are ignored.
+    Beacon(&'a Beacon),
+    /// A packet has arrived. The same holds.
+    Packet(&'a Packet),
+    /// The robot's place in the shared frame.
+    Pose(Point),
+    /// The base has reached the goal of [`Output::Drive`].
+    Arrived,
+    /// The base has given that goal up.
+    MoveFailed,
+    /// The operator pauses or resumes the whole swarm.
+    Pause(bool),
+    /// The robot is to leave the swarm, once it has been replaced.
+    Leave,
+    /// The result of [`Output::Plan`].
+    Planned(Planned),
+    /// [`Robot::next_deadline`] has come.
+    Timeout,
+}
+
+/// Something that a robot needs done.
+#[derive(Debug)]
+pub enum Output {
+    /// Broadcast this.
+    Beacon(Beacon),
+    /// Broadcast this.
+    Packet(Packet),
+    /// Drive here, then give [`Input::Arrived`] or [`Input::MoveFailed`].
+    Drive(Point),
+    /// End the drive, and give neither.
+    Stop,
+    /// Run this search, on another thread if beacons must not wait, then give [`Input::Planned`].
+    Plan(Box<Job>),
+    /// Log this.
+    Event(Event),
+}
+
+/// One robot of a swarm.
+///
+/// Give it each [`Input`] through [`handle`](Self::handle), then call
+/// [`poll_output`](Self::poll_output) until that returns `None`, then wait for the next input or
+/// for [`next_deadline`](Self::next_deadline). Times count from any fixed origin.
+#[derive(Debug)]
+pub struct Robot {
+    body: Body,
+    peers: Peers,
+    strategy: Box<dyn Strategy>,
+    announced: (Status, Health),
+}
+
+impl Robot {
+    /// Starts a robot. `boot` must be drawn at random for each start.
+    pub fn new(
+        id: RobotId,
+        boot: u32,
+        config: Config,
+        now: Duration,
+        position: Point,
+    ) -> Result<Self, ConfigError> {
+        config.validate()?;
+        if !is_usable(position) {
+            return Err(ConfigError::new("position", "two numbers within 1e9 m", position));
+        }
+        let body = Body::new(id, boot, config, now, position);
+        let strategy = match body.config.algorithm {
+            Algorithm::Linar => Box::new(Linar::new(&body)),
+        };
+        Ok(Self { body, peers: Peers::default(), strategy, announced: Default::default() })
+    }
+
+    /// Takes one input. A `now` that lies before the last one counts as the last one.
+    pub fn handle(&mut self, now: Duration, input: Input<'_>) {
+        if self.body.has_left {
+            return;
+        }
+        let was_suspended = now.saturating_sub(self.body.now) > self.body.config.beacon_period * 2;
+        self.body.now = self.body.now.max(now);
+        if was_suspended {
+            self.peers.forgive_silence(&self.body);
+        }
+        match input {
+            Input::Beacon(beacon) => self.hear_beacon(beacon),
+            Input::Packet(packet) => self.hear_packet(packet),
+            Input::Pose(pose) => self.locate(pose),
+            Input::Arrived => self.end_drive(Stimulus::Arrived),
+            Input::MoveFailed => self.end_drive(Stimulus::MoveFailed),
+            Input::Pause(paused) if paused == self.body.pause.paused => {}
+            Input::Pause(paused) => {
+                self.set_pause(Pause { epoch: self.body.pause.epoch.wrapping_add(1), paused })
+            }
+            Input::Leave => self.react(Stimulus::Leave),
+            Input::Planned(planned) => self.react(Stimulus::Planned(planned)),
+            Input::Timeout => self.wake(),
+        }
+        self.body.flush();
+        self.announce_changes();
+    }
+
+    /// The next thing to do, if any.
+    pub fn poll_output(&mut self) -> Option<Output> {
+        self.body.outputs.pop_front()
+    }
+
+    /// When to give [`Input::Timeout`].
+    pub fn next_deadline(&self) -> Duration {
+        if self.body.has_left {
+            return self.body.now + Duration::from_secs(365 * 86_400);
+        }
+        let others = [self.peers.deadline(), self.strategy.deadline()];
+        others.into_iter().flatten().fold(self.body.next_beacon(), Duration::min)
+    }
+
+    /// The robot's present state.
+    pub fn report(&self) -> Report {
+        let mut report = Report {
+            status: self.announced.0,
+            health: self.announced.1,
+            paused: self.body.pause.paused,
+            mobile: self.body.config.mobile,
+            position: self.body.position,
+            goal: self.body.goal,
+            ..Report::default()
+        };
+        self.strategy.describe(&self.body, &mut report);
+        report
+    }
+
+    /// The places of the other robots that it knows of, dead ones included, for steering round.
+    pub fn obstacles(&self) -> Vec<Point> {
+        let wrecks = self.report().failed.into_iter().map(|wreck| wreck.position);
+        self.peers.iter().map(|(_, peer)| peer.position).chain(wrecks).collect()
+    }
+
+    /// Whether it has nothing left to work out, and will stay put until something changes.
+    pub fn is_settled(&self) -> bool {
+        self.body.has_left || (self.body.goal.is_none() && self.strategy.is_settled())
+    }
+
+    fn react(&mut self, stimulus: Stimulus<'_>) {
+        if !self.body.has_left {
+            self.strategy.react(&mut self.body, &self.peers, stimulus);
+        }
+    }
+
+    fn hear_beacon(&mut self, beacon: &Beacon) {
+        let is_fresh = beacon.is_well_formed() && self.peers.hear(&self.body, beacon);
+        self.pass_on_peer_changes();
+        if is_fresh {
+            self.react(Stimulus::Beacon(beacon));
+        }
+    }
+
+    fn hear_packet(&mut self, packet: &Packet) {
+        let from_neighbour =
+            self.peers.get(packet.from).is_some_and(|peer| peer.boot() == packet.boot);
+        if !from_neighbour || !packet.is_well_formed() {
+            return;
+        }
+        for message in &packet.messages {
+            match *message {
+                Message::Probe(target) => self.peers.hear_probe(&mut self.body, target),
+                Message::Vouch(target) => self.peers.hear_vouch(self.body.now, target),
+                Message::Pause(pause) if pause.outranks(self.body.pause) => self.set_pause(pause),
+                _ => {}
+            }
+        }
+        self.react(Stimulus::Packet(packet));
+    }
+
+    fn pass_on_peer_changes(&mut self) {
+        if self.body.in_conflict != self.peers.conflict().is_some() {
+            self.body.in_conflict = !self.body.in_conflict;
+            self.permission_changed();
+        }
+        for change in self.peers.take_changes() {
+            match change {
+                PeerChange::Failed(id, _) => {
+                    self.body.outputs.push_back(Output::Event(Event::Failed(id)))
+                }
+                PeerChange::Appeared(_) if self.body.age() > self.body.config.beacon_period * 2 => {
+                    self.body.beacon_soon();
+                }
+                _ => {}
+            }
+            self.react(Stimulus::Peer(change));
+        }
+    }
+
+    fn locate(&mut self, pose: Point) {
+        if !is_usable(pose) || !self.body.locate(pose) {
+            return;
+        }
+        self.peers.drop_out_of_range(&self.body);
+        if self.body.goal.is_none() {
+            self.body.beacon_soon();
+            self.react(Stimulus::Displaced);
+        }
+        self.pass_on_peer_changes();
+    }
+
+    fn end_drive(&mut self, how: Stimulus<'_>) {
+        if self.body.goal.take().is_some() {
+            self.body.beacon();
+            self.react(how);
+        }
+    }
+
+    fn set_pause(&mut self, pause: Pause) {
+        self.body.pause = pause;
+        self.body.send_numbered(Message::Pause(pause));
+        self.permission_changed();
+    }
+
+    fn permission_changed(&mut self) {
+        if !self.body.may_move() {
+            self.body.stop();
+        }
+        self.react(Stimulus::PermissionChanged);
+    }
+
+    fn wake(&mut self) {
+        let now = self.body.now;
+        if self.body.next_beacon() <= now {
+            self.body.beacon();
+        }
+        if self.peers.deadline().is_some_and(|deadline| deadline <= now) {
+            self.peers.wake(&mut self.body);
+            self.pass_on_peer_changes();
+        }
+        if self.strategy.deadline().is_some_and(|deadline| deadline <= now) {
+            self.react(Stimulus::Timeout);
+        }
+    }
+
+    fn announce_changes(&mut self) {
+        let (status, mut health) = self.strategy.verdict();
+        if self.body.has_left {
+            health = Health::Left;
+        } else if let Some(conflict) = self.peers.conflict() {
+            health = Health::Conflict(conflict);
+        }
+        if status != self.announced.0 {
+            self.body.outputs.push_back(Output::Event(Event::Status(status)));
+        }
+        if health != self.announced.1 {
+            self.body.outputs.push_back(Output::Event(Event::Health(health)));
+        }
+        self.announced = (status, health);
+    }
+}

@@ -1,0 +1,49 @@
+//! The part of a robot that differs between algorithms.
+
+use std::fmt::Debug;
+use std::time::Duration;
+
+use crate::body::Body;
+use crate::linar::Planned;
+use crate::message::{Beacon, Packet};
+use crate::peers::{PeerChange, Peers};
+use crate::report::{Health, Report, Status};
+
+/// Something that a strategy may need to act on.
+#[derive(Debug)]
+pub(crate) enum Stimulus<'a> {
+    /// A fresh beacon from a neighbour.
+    Beacon(&'a Beacon),
+    /// A well-formed packet from a neighbour.
+    Packet(&'a Packet),
+    Peer(PeerChange),
+    /// The robot is somewhere else, and did not drive there.
+    Displaced,
+    /// The drive is over, and the robot is at its goal.
+    Arrived,
+    /// The base gave the drive up.
+    MoveFailed,
+    /// A pause or a conflict has begun, which ends any drive, or is over.
+    PermissionChanged,
+    /// The robot is to leave the swarm, by [`Body::leave`].
+    Leave,
+    Planned(Planned),
+    /// [`Strategy::deadline`] has come.
+    Timeout,
+}
+
+pub(crate) trait Strategy: Debug + Send {
+    fn react(&mut self, body: &mut Body, peers: &Peers, stimulus: Stimulus<'_>);
+
+    /// When it next needs [`Stimulus::Timeout`]. Called after every input, so it must be cheap.
+    fn deadline(&self) -> Option<Duration>;
+
+    /// Also called after every input.
+    fn verdict(&self) -> (Status, Health);
+
+    /// Whether it will do nothing more until something changes.
+    fn is_settled(&self) -> bool;
+
+    /// Fills in what only the strategy knows.
+    fn describe(&self, body: &Body, report: &mut Report);
+}
