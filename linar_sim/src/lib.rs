@@ -1,5 +1,7 @@
 //! The simulator, its checker, layout files and the paper's evaluation.
 
+pub mod checker;
+pub mod engine;
 pub mod generate;
 pub mod layout;
 pub mod run;

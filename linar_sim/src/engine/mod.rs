@@ -1,0 +1,64 @@
+//! A seeded event simulator that runs the robots' own protocol code.
+
+mod radio;
+mod swarm;
+
+use std::time::Duration;
+
+use linar_core::{Config, Graph, Status};
+
+pub(crate) use radio::Radio;
+pub(crate) use swarm::{Swarm, Wheels};
+
+use crate::checker;
+use crate::run::{Incident, Run, Scenario};
+
+/// Lets the swarm settle, then puts it through each failure in turn.
+///
+/// # Panics
+/// If the scenario's settings fail [`Config::validate`], a position is not usable, or a robot's
+/// index is out of bounds.
+pub fn simulate(scenario: &Scenario) -> Run {
+    let Config { k, range, .. } = scenario.config;
+    let mut configs = vec![scenario.config.clone(); scenario.positions.len()];
+    for &robot in &scenario.immobile {
+        configs[robot].mobile = false;
+    }
+    let mut swarm = Swarm::new(&scenario.config, &scenario.positions, configs, scenario.seed);
+    swarm.radio.loss = scenario.loss;
+    swarm.trace = scenario.record.then(Vec::new);
+    let mut settled = swarm.settle(Duration::ZERO);
+    let statuses = swarm.statuses();
+    let mut run = Run {
+        joint: (0..statuses.len()).filter(|&robot| statuses[robot] != Status::Trusted).collect(),
+        wrong_statuses: checker::wrong_statuses(&swarm.places(), &statuses, range, k),
+        health: swarm.reports().next().map(|report| report.health),
+        ..Run::default()
+    };
+    for failed in &scenario.failures {
+        let (failed_at, earlier_drives) = (swarm.now, swarm.drives.len());
+        failed.iter().for_each(|&robot| swarm.kill(robot));
+        let after_failure = swarm.places();
+        settled &= swarm.settle(scenario.config.failure_timeout);
+        let at_rest = swarm.places();
+        run.events.push(Incident {
+            failed: failed.clone(),
+            outcome: checker::outcome(&after_failure, &at_rest, range, k),
+            moves: swarm.drives[earlier_drives..].to_vec(),
+            seconds: swarm.last_response.saturating_sub(failed_at).as_secs_f64(),
+            wrong_statuses: checker::wrong_statuses(&at_rest, &swarm.statuses(), range, k),
+            health: swarm.reports().next().map(|report| report.health),
+        });
+    }
+    let survivors = swarm.places();
+    Run {
+        kappa: Graph::unit_disk(&survivors, range).connectivity(),
+        survivors,
+        distance: swarm.drives.iter().fold(0.0, |sum, drive| sum + (drive.to - drive.from).norm()),
+        bytes: swarm.bytes,
+        beacon_bytes: swarm.beacon_bytes,
+        settled,
+        trace: swarm.trace.unwrap_or_default(),
+        ..run
+    }
+}

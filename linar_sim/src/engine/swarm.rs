@@ -1,0 +1,427 @@
+//! The robots, their bodies and the event queue. A robot gets only what its radio and its own
+//! pose sensor would give it.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::rc::Rc;
+use std::time::Duration;
+
+use linar_core::geometry::distance;
+use linar_core::message::{Beacon, Packet};
+use linar_core::wire::encoded_len;
+use linar_core::{Config, Event, Input, Output, Point, Report, Robot, RobotId, Status};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::radio::{DELAY, Radio};
+use crate::run::{Change, Drive, Moment};
+
+/// How a base answers a goal.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Wheels {
+    #[default]
+    Sound,
+    /// The next drive ends after this share of the way.
+    BlockedOnce(f64),
+    /// Every drive ends where it began.
+    Stuck,
+    /// The robot dies after this share of its next drive.
+    Fatal(f64),
+}
+
+#[derive(Debug)]
+enum Broadcast {
+    Beacon(Beacon),
+    Packet(Packet),
+}
+
+#[derive(Debug)]
+enum Happening {
+    Boot,
+    Wake,
+    /// The base reports its pose, having driven on if it has a goal.
+    Sense,
+    /// The robot's broadcast reaches everyone in range.
+    Air(Rc<Broadcast>),
+    /// A delayed copy reaches the robot.
+    Echo(Rc<Broadcast>),
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Trip {
+    from: Point,
+    /// The goal, or where the wheels give out.
+    end: Point,
+    began: Duration,
+    wheels: Wheels,
+}
+
+#[derive(Debug)]
+pub(crate) struct Node {
+    pub id: RobotId,
+    pub config: Config,
+    pub wheels: Wheels,
+    /// The greatest error of a pose along each axis, in metres.
+    pub noise: f64,
+    /// Whether it is switched on. A robot that is off keeps its memory until it boots again.
+    pub is_on: bool,
+    /// Whether anyone has ever heard it.
+    pub was_heard: bool,
+    robot: Option<Robot>,
+    trip: Option<Trip>,
+    wake_at: Option<Duration>,
+    sense_at: Option<Duration>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Swarm {
+    pub now: Duration,
+    pub radio: Radio,
+    pub nodes: Vec<Node>,
+    pub drives: Vec<Drive>,
+    pub bytes: u64,
+    pub beacon_bytes: u64,
+    /// When a failure was last noticed, or a drive last ended.
+    pub last_response: Duration,
+    pub trace: Option<Vec<Moment>>,
+    config: Config,
+    rng: ChaCha8Rng,
+    /// Nanoseconds, order of scheduling, and slot.
+    queue: BinaryHeap<Reverse<(u64, u64, usize)>>,
+    slots: Vec<Option<(usize, Happening)>>,
+    free_slots: Vec<usize>,
+    scheduled: u64,
+}
+
+impl Swarm {
+    /// Robots that boot at random within the first beacon period. `config` sets the pace.
+    pub(crate) fn new(config: &Config, places: &[Point], configs: Vec<Config>, seed: u64) -> Self {
+        let mut swarm = Self {
+            now: Duration::ZERO,
+            radio: Radio::new(places, config.range),
+            nodes: Vec::new(),
+            drives: Vec::new(),
+            bytes: 0,
+            beacon_bytes: 0,
+            last_response: Duration::ZERO,
+            trace: None,
+            config: config.clone(),
+            rng: ChaCha8Rng::seed_from_u64(seed),
+            queue: BinaryHeap::new(),
+            slots: Vec::new(),
+            free_slots: Vec::new(),
+            scheduled: 0,
+        };
+        configs.into_iter().for_each(|config| swarm.add_node(config));
+        swarm
+    }
+
+    fn add_node(&mut self, config: Config) {
+        let index = self.nodes.len();
+        self.nodes.push(Node {
+            id: index as RobotId + 1,
+            config,
+            wheels: Wheels::Sound,
+            noise: 0.0,
+            is_on: true,
+            was_heard: false,
+            robot: None,
+            trip: None,
+            wake_at: None,
+            sense_at: None,
+        });
+        let delay = self.config.beacon_period.mul_f64(self.rng.random());
+        self.schedule(self.now + delay, index, Happening::Boot);
+    }
+
+    /// Puts a further robot on the floor, and returns its index.
+    pub(crate) fn add(&mut self, place: Point, config: Config) -> usize {
+        self.radio.relocate(self.nodes.len(), place);
+        self.add_node(config);
+        self.nodes.len() - 1
+    }
+
+    pub(crate) fn kill(&mut self, index: usize) {
+        self.halt(index);
+        if std::mem::take(&mut self.nodes[index].is_on) {
+            self.record(index, Change::Failed);
+        }
+    }
+
+    /// Switches a robot on again, with its memory or without.
+    pub(crate) fn revive(&mut self, index: usize, remembers: bool) {
+        let node = &mut self.nodes[index];
+        node.is_on = true;
+        if remembers && node.robot.is_some() {
+            self.give(index, Input::Pose(self.radio.place(index)));
+            self.give(index, Input::MoveFailed);
+            self.sense_soon(index);
+        } else {
+            self.boot(index);
+        }
+    }
+
+    pub(crate) fn carry(&mut self, index: usize, place: Point) {
+        self.halt(index);
+        self.radio.relocate(index, place);
+        self.give(index, Input::MoveFailed);
+        self.give(index, Input::Pose(place));
+        self.sense_soon(index);
+    }
+
+    /// The robots that are on and have not left.
+    pub(crate) fn live(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.nodes.len()).filter(|&index| self.nodes[index].is_on)
+    }
+
+    pub(crate) fn places(&self) -> Vec<Point> {
+        self.live().map(|index| self.radio.place(index)).collect()
+    }
+
+    pub(crate) fn reports(&self) -> impl Iterator<Item = Report> + '_ {
+        self.live()
+            .map(|index| self.nodes[index].robot.as_ref().map(Robot::report).unwrap_or_default())
+    }
+
+    pub(crate) fn statuses(&self) -> Vec<Status> {
+        self.reports().map(|report| report.status).collect()
+    }
+
+    pub(crate) fn is_anyone_driving(&self) -> bool {
+        self.nodes.iter().any(|node| node.trip.is_some())
+    }
+
+    /// Runs for `at_least`, then until nobody has anything left to do. False if that never comes.
+    pub(crate) fn settle(&mut self, at_least: Duration) -> bool {
+        let Config { beacon_period, failure_timeout, range, speed, .. } = self.config;
+        let limit =
+            self.now + failure_timeout * 200 + Duration::from_secs_f64(100.0 * range / speed);
+        self.run_for(at_least);
+        // A lost packet shows only at its sender's next beacon that gets through.
+        let needed = if self.radio.loss > 0.0 { 6 } else { 2 };
+        let mut quiet_periods = 0;
+        while quiet_periods < needed && self.now < limit {
+            self.run_for(beacon_period);
+            let is_quiet = self
+                .live()
+                .all(|index| self.nodes[index].robot.as_ref().is_some_and(Robot::is_settled));
+            quiet_periods = if is_quiet { quiet_periods + 1 } else { 0 };
+        }
+        quiet_periods == needed
+    }
+
+    pub(crate) fn run_for(&mut self, span: Duration) {
+        let end = self.now + span;
+        while let Some(&Reverse((nanos, _, slot))) = self.queue.peek()
+            && Duration::from_nanos(nanos) <= end
+        {
+            self.queue.pop();
+            self.now = Duration::from_nanos(nanos);
+            self.free_slots.push(slot);
+            if let Some((index, happening)) = self.slots[slot].take() {
+                self.happen(index, happening);
+            }
+        }
+        self.now = end;
+    }
+
+    fn schedule(&mut self, time: Duration, index: usize, happening: Happening) {
+        let slot = self.free_slots.pop().unwrap_or_else(|| {
+            self.slots.push(None);
+            self.slots.len() - 1
+        });
+        self.slots[slot] = Some((index, happening));
+        self.scheduled += 1;
+        self.queue.push(Reverse((time.as_nanos() as u64, self.scheduled, slot)));
+    }
+
+    fn happen(&mut self, index: usize, happening: Happening) {
+        let (now, node) = (self.now, &mut self.nodes[index]);
+        match happening {
+            Happening::Boot if node.is_on && node.robot.is_none() => self.boot(index),
+            Happening::Wake if node.wake_at.take_if(|due| *due == now).is_some() => {
+                self.give(index, Input::Timeout)
+            }
+            Happening::Sense if node.sense_at.take_if(|due| *due == now).is_some() => {
+                self.sense(index)
+            }
+            Happening::Air(broadcast) => self.spread(index, &broadcast),
+            Happening::Echo(broadcast) => self.deliver(index, &broadcast),
+            _ => {}
+        }
+    }
+
+    fn boot(&mut self, index: usize) {
+        self.halt(index);
+        let node = &mut self.nodes[index];
+        let robot = Robot::new(
+            node.id,
+            self.rng.random(),
+            node.config.clone(),
+            self.now,
+            self.radio.place(index),
+        );
+        node.robot = Some(robot.expect("the scenario's settings and places are valid"));
+        self.give(index, Input::Timeout);
+        self.sense_soon(index);
+    }
+
+    fn spread(&mut self, sender: usize, broadcast: &Rc<Broadcast>) {
+        // A listener may stop, which reorders the list, so it is copied.
+        for listener in self.radio.in_reach(sender).to_vec() {
+            for _ in 0..self.radio.copies(sender, listener, &mut self.rng) {
+                self.nodes[sender].was_heard |=
+                    self.nodes[listener].is_on && self.nodes[listener].robot.is_some();
+                if self.radio.jitter.is_zero() {
+                    self.deliver(listener, broadcast);
+                } else {
+                    let delay = self.radio.jitter.mul_f64(self.rng.random());
+                    self.schedule(self.now + delay, listener, Happening::Echo(broadcast.clone()));
+                }
+            }
+        }
+    }
+
+    fn deliver(&mut self, index: usize, broadcast: &Broadcast) {
+        match broadcast {
+            Broadcast::Beacon(beacon) => self.give(index, Input::Beacon(beacon)),
+            Broadcast::Packet(packet) => self.give(index, Input::Packet(packet)),
+        }
+    }
+
+    /// Gives a robot one input, and carries out all that it asks for.
+    pub(crate) fn give(&mut self, index: usize, input: Input<'_>) {
+        let node = &mut self.nodes[index];
+        let Some(robot) = node.robot.as_mut().filter(|_| node.is_on) else { return };
+        robot.handle(self.now, input);
+        while let Some(output) = self.nodes[index].robot.as_mut().and_then(Robot::poll_output) {
+            self.carry_out(index, output);
+        }
+        let node = &mut self.nodes[index];
+        let due = node.robot.as_ref().map(|robot| robot.next_deadline().max(self.now));
+        if let Some(due) = due.filter(|&due| node.wake_at.is_none_or(|held| due < held)) {
+            node.wake_at = Some(due);
+            self.schedule(due, index, Happening::Wake);
+        }
+    }
+
+    fn carry_out(&mut self, index: usize, output: Output) {
+        match output {
+            Output::Beacon(beacon) => {
+                self.beacon_bytes += encoded_len(&beacon) as u64;
+                if beacon.farewell {
+                    self.kill(index);
+                }
+                self.schedule(
+                    self.now + DELAY,
+                    index,
+                    Happening::Air(Rc::new(Broadcast::Beacon(beacon))),
+                );
+            }
+            Output::Packet(packet) => {
+                self.bytes += encoded_len(&packet) as u64;
+                self.schedule(
+                    self.now + DELAY,
+                    index,
+                    Happening::Air(Rc::new(Broadcast::Packet(packet))),
+                );
+            }
+            Output::Drive(goal) => self.set_off(index, goal),
+            Output::Stop => self.halt(index),
+            Output::Plan(job) => self.give(index, Input::Planned(job.run())),
+            Output::Event(Event::Status(status)) => self.record(index, Change::Status(status)),
+            Output::Event(Event::Failed(_)) => self.last_response = self.now,
+            Output::Event(_) => {}
+        }
+    }
+
+    fn set_off(&mut self, index: usize, goal: Point) {
+        self.halt(index);
+        let (from, node) = (self.radio.place(index), &mut self.nodes[index]);
+        let wheels = node.wheels;
+        let end = match wheels {
+            Wheels::Sound => goal,
+            Wheels::Stuck => from,
+            Wheels::BlockedOnce(share) | Wheels::Fatal(share) => {
+                node.wheels = Wheels::Sound;
+                from + (goal - from) * share
+            }
+        };
+        node.trip = Some(Trip { from, end, began: self.now, wheels });
+        node.sense_at = None;
+        self.record(index, Change::Departed);
+        self.sense_soon(index);
+    }
+
+    /// Ends a robot's drive where it is now.
+    fn halt(&mut self, index: usize) {
+        self.roll(index);
+        if let Some(trip) = self.nodes[index].trip.take() {
+            let to = self.radio.place(index);
+            self.drives.push(Drive { robot: index, from: trip.from, to });
+            self.last_response = self.now;
+            self.record(index, Change::Stopped(to));
+            self.sense_soon(index);
+        }
+    }
+
+    /// Brings a driving robot's place up to date, and returns its trip if that is at its end.
+    fn roll(&mut self, index: usize) -> Option<Trip> {
+        let node = &self.nodes[index];
+        let trip = node.trip?;
+        let (driven, length) = (
+            (self.now - trip.began).as_secs_f64() * node.config.speed,
+            distance(trip.from, trip.end),
+        );
+        let place = if driven >= length {
+            trip.end
+        } else {
+            trip.from + (trip.end - trip.from) * (driven / length)
+        };
+        self.radio.relocate(index, place);
+        (driven >= length).then_some(trip)
+    }
+
+    pub(crate) fn sense_soon(&mut self, index: usize) {
+        if self.nodes[index].sense_at.is_none() {
+            let due = self.now + self.config.beacon_period / 4;
+            self.nodes[index].sense_at = Some(due);
+            self.schedule(due, index, Happening::Sense);
+        }
+    }
+
+    fn sense(&mut self, index: usize) {
+        let finished = self.roll(index);
+        let (place, noise) = (self.radio.place(index), self.nodes[index].noise);
+        let pose = if noise > 0.0 {
+            place.map(|c| c + self.rng.random_range(-noise..noise))
+        } else {
+            place
+        };
+        self.give(index, Input::Pose(pose));
+        if let Some(trip) = finished {
+            self.halt(index);
+            match trip.wheels {
+                Wheels::Sound => self.give(index, Input::Arrived),
+                Wheels::Fatal(_) => self.kill(index),
+                _ => self.give(index, Input::MoveFailed),
+            }
+        }
+        // A robot at rest that already announces its true place needs no more poses.
+        let node = &self.nodes[index];
+        let is_off_mark = || {
+            node.robot
+                .as_ref()
+                .is_some_and(|robot| distance(robot.report().position, place) > 0.001)
+        };
+        if node.is_on && (node.trip.is_some() || noise > 0.0 || is_off_mark()) {
+            self.sense_soon(index);
+        }
+    }
+
+    fn record(&mut self, robot: usize, change: Change) {
+        if let Some(trace) = &mut self.trace {
+            trace.push(Moment { seconds: self.now.as_secs_f64(), robot, change });
+        }
+    }
+}
