@@ -26,7 +26,7 @@ pub(crate) struct Args {
     range: Option<f64>,
     /// The connectivity to keep [default: the file's, or else the layout's own]
     #[arg(long, allow_negative_numbers = true, value_parser = clap::value_parser!(u32).range(1..=MAX_ROBOTS as i64))]
-    k: Option<u32>,
+    pub k: Option<u32>,
     /// Leave out rows with no usable position or id, instead of stopping
     #[arg(long)]
     skip_bad_rows: bool,

@@ -5,6 +5,8 @@ mod generate;
 mod input;
 mod output;
 mod picture;
+mod replay;
+mod sim;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
@@ -17,6 +19,8 @@ use clap::Parser;
 enum Command {
     /// Find a layout's connectivity, and which robots are Joint and which Trusted
     Analyze(analyze::Args),
+    /// Simulate the swarm while robots fail
+    Sim(sim::Args),
     /// Print a random CSV layout whose connectivity is exactly K
     Generate(generate::Args),
 }
@@ -25,6 +29,7 @@ fn run(command: &Command) -> anyhow::Result<()> {
     let out = &mut BufWriter::new(io::stdout().lock());
     match command {
         Command::Analyze(args) => analyze::run(args, out)?,
+        Command::Sim(args) => sim::run(args, out)?,
         Command::Generate(args) => generate::run(args, out)?,
     }
     Ok(out.flush()?)

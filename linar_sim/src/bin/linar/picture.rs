@@ -56,7 +56,8 @@ pub(crate) fn draw(swarm: &Swarm, is_joint: &[bool]) -> Result<String, fmt::Erro
         swarm.size(),
         swarm.connectivity(),
     );
-    svg += "<path fill='none' stroke='#b9c4ce' d='";
+    let stroke = if is_joint.len() <= MAX_LABELS { 1.2 } else { 0.6 };
+    write!(svg, "<path fill='none' stroke='#b9c4ce' stroke-width='{stroke}' d='")?;
     for (a, b) in swarm.graph.edges() {
         let [[x1, y1], [x2, y2]] = [a, b].map(|robot| view.pixel(swarm.positions[robot]));
         write!(svg, "M{x1:.1} {y1:.1}L{x2:.1} {y2:.1}")?;

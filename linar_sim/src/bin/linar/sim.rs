@@ -1,0 +1,295 @@
+//! `linar sim`: a swarm's own conclusions, and its answers to failures.
+
+use std::collections::HashMap;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context, anyhow, ensure};
+use linar_core::geometry::distance;
+use linar_core::{Config, Health, Point};
+use linar_sim::engine;
+use linar_sim::run::{Incident, Outcome, Run, Scenario};
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
+
+use crate::input::{self, Swarm};
+use crate::output::{self, count};
+use crate::replay;
+
+const ALGORITHMS: [&str; 7] = ["linar", "paper", "mccr", "tapu", "greedy", "localized", "basic"];
+
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+pub(crate) struct Args {
+    #[command(flatten)]
+    input: input::Args,
+    /// linar and paper run on the robots; the others are central
+    #[arg(long, value_name = "NAME", default_value = "linar", value_parser = ALGORITHMS)]
+    algorithm: String,
+    /// One event, in which these robots fail together; repeat it for more events
+    #[arg(long, value_name = "ID[,ID...]")]
+    fail: Vec<String>,
+    /// Then fail this share of all robots, one at a time
+    #[arg(long, value_name = "FRACTION", default_value_t = 0.0, value_parser = share)]
+    fail_random: f64,
+    /// Robots that cannot move, besides the file's
+    #[arg(long = "static", value_name = "ID[,ID...]")]
+    immobile: Vec<String>,
+    /// From 0, the shortest moves, to 1, the least loss of area [default: the file's, or 0]
+    #[arg(long, value_name = "B")]
+    beta: Option<f64>,
+    /// The share of the range that new links keep in reserve [default: the file's, or 0.1]
+    #[arg(long, value_name = "M")]
+    margin: Option<f64>,
+    /// The least distance from a goal to any robot [default: the file's, or 0.5]
+    #[arg(long, value_name = "C")]
+    clearance: Option<f64>,
+    /// The chance that one robot misses one broadcast
+    #[arg(long, value_name = "P", default_value_t = 0.0, value_parser = share)]
+    loss: f64,
+    /// The same seed gives the same run
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+    /// Print only JSON
+    #[arg(long)]
+    json: bool,
+    /// Write one self-contained page that replays the run
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+}
+
+fn share(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|share| (0.0..=1.0).contains(share)).ok_or("it must be from 0 to 1")
+}
+
+pub(crate) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<()> {
+    args.input.check_output(args.html.as_deref())?;
+    let swarm = args.input.load()?;
+    let scenario = scenario(args, &swarm)?;
+    let run = simulate(&args.algorithm, scenario.clone())?;
+    if !run.settled {
+        output::tell("note", "the swarm did not come to rest within the simulator's time limit");
+    }
+    if let Some(path) = &args.html {
+        output::save(path, &replay::page(&swarm, &scenario.immobile, &args.algorithm, &run))?;
+    }
+    if args.json {
+        return output::json(out, &Summary::new(args, &swarm, &run));
+    }
+    Ok(describe(args, &swarm, &run, out)?)
+}
+
+fn simulate(algorithm: &str, mut scenario: Scenario) -> anyhow::Result<Run> {
+    scenario.config.algorithm = algorithm.parse()?;
+    Ok(engine::simulate(&scenario))
+}
+
+fn scenario(args: &Args, swarm: &Swarm) -> anyhow::Result<Scenario> {
+    let robots = &swarm.layout.robots;
+    let indices: HashMap<_, _> = robots.iter().map(|robot| robot.name.as_str()).zip(0..).collect();
+    let find = |flag: &str, list: &str| -> anyhow::Result<Vec<usize>> {
+        // A name may itself hold a comma.
+        let names = if indices.contains_key(list) { vec![list] } else { list.split(',').collect() };
+        let unknown = |name| {
+            let (file, first) = (&swarm.title, swarm.name(0));
+            anyhow!("{flag}: {file} has no robot {name:?}; its first is {first:?}")
+        };
+        names
+            .iter()
+            .map(|name| indices.get(name.trim()).copied().ok_or_else(|| unknown(name)))
+            .collect()
+    };
+
+    let mut scenario = Scenario::new(swarm.positions.clone(), config(args, swarm)?);
+    scenario.immobile.extend((0..robots.len()).filter(|&robot| robots[robot].immobile));
+    for list in &args.immobile {
+        scenario.immobile.extend(find("--static", list)?);
+    }
+    scenario.immobile.sort_unstable();
+    scenario.immobile.dedup();
+
+    let mut alive = vec![true; robots.len()];
+    for list in &args.fail {
+        let failed = find("--fail", list)?;
+        for &robot in &failed {
+            ensure!(
+                std::mem::take(&mut alive[robot]),
+                "--fail: {:?} fails twice",
+                swarm.name(robot)
+            );
+        }
+        scenario.failures.push(failed);
+    }
+    let mut victims: Vec<_> = (0..robots.len()).filter(|&robot| alive[robot]).collect();
+    victims.shuffle(&mut ChaCha8Rng::seed_from_u64(args.seed));
+    victims.truncate((args.fail_random * robots.len() as f64).round() as usize);
+    scenario.failures.extend(victims.into_iter().map(|robot| vec![robot]));
+
+    Ok(Scenario { loss: args.loss, seed: args.seed, record: args.html.is_some(), ..scenario })
+}
+
+fn config(args: &Args, swarm: &Swarm) -> anyhow::Result<Config> {
+    let file = &swarm.layout.settings;
+    let mut config = Config::new(swarm.k, swarm.range);
+    config.beta = args.beta.or(file.beta).unwrap_or(config.beta);
+    config.margin = args.margin.or(file.margin).unwrap_or(config.margin);
+    config.clearance = args.clearance.or(file.clearance).unwrap_or(config.clearance);
+    for (name, seconds, setting) in [
+        ("beacon_period", file.beacon_period, &mut config.beacon_period),
+        ("failure_timeout", file.failure_timeout, &mut config.failure_timeout),
+    ] {
+        if let Some(seconds) = seconds {
+            *setting = Duration::try_from_secs_f64(seconds).ok().with_context(|| {
+                format!("{}: `{name}` cannot be {seconds} seconds", args.input.source(name, None))
+            })?;
+        }
+    }
+    config.validate().map_err(|error| {
+        let flag = match error.parameter {
+            "k" => args.input.k.map(f64::from),
+            "beta" => args.beta,
+            "margin" => args.margin,
+            "clearance" => args.clearance,
+            _ => None,
+        };
+        anyhow!("{}: {error}", args.input.source(error.parameter, flag))
+    })?;
+    Ok(config)
+}
+
+#[derive(serde::Serialize)]
+struct Summary<'a> {
+    joint: Vec<&'a str>,
+    events: Vec<Event<'a>>,
+    kappa: usize,
+    distance: f64,
+    bytes: u64,
+    beacon_bytes: u64,
+    algorithm: &'a str,
+    k: usize,
+    range: f64,
+    wrong_statuses: usize,
+    settled: bool,
+}
+
+#[derive(serde::Serialize)]
+struct Event<'a> {
+    failed: Vec<&'a str>,
+    outcome: Outcome,
+    moves: Vec<Move<'a>>,
+    seconds: f64,
+    wrong_statuses: usize,
+    /// The robots' own account of why the swarm is not k-connected.
+    reason: Option<String>,
+}
+
+#[derive(serde::Serialize)]
+struct Move<'a> {
+    id: &'a str,
+    from: [f64; 2],
+    to: [f64; 2],
+}
+
+impl<'a> Summary<'a> {
+    fn new(args: &'a Args, swarm: &'a Swarm, run: &Run) -> Self {
+        Self {
+            joint: swarm.names(&run.joint),
+            events: run.events.iter().map(|incident| Event::new(swarm, incident)).collect(),
+            kappa: run.kappa,
+            // An empty sum of floats is -0.
+            distance: run.distance + 0.0,
+            bytes: run.bytes,
+            beacon_bytes: run.beacon_bytes,
+            algorithm: &args.algorithm,
+            k: swarm.k,
+            range: swarm.range,
+            wrong_statuses: run.wrong_statuses,
+            settled: run.settled,
+        }
+    }
+}
+
+impl<'a> Event<'a> {
+    fn new(swarm: &'a Swarm, incident: &Incident) -> Self {
+        let moves = incident.moves.iter().map(|drive| Move {
+            id: swarm.name(drive.robot),
+            from: drive.from.into(),
+            to: drive.to.into(),
+        });
+        Self {
+            failed: swarm.names(&incident.failed),
+            outcome: incident.outcome,
+            moves: moves.collect(),
+            seconds: incident.seconds,
+            wrong_statuses: incident.wrong_statuses,
+            reason: complaint(incident.health),
+        }
+    }
+}
+
+pub(crate) fn complaint(health: Option<Health>) -> Option<String> {
+    match health? {
+        Health::Degraded(trouble) => Some(trouble.to_string()),
+        Health::Conflict(conflict) => Some(conflict.to_string()),
+        _ => None,
+    }
+}
+
+fn describe(args: &Args, swarm: &Swarm, run: &Run, out: &mut impl Write) -> io::Result<()> {
+    output::field(out, "Layout", swarm.size())?;
+    output::field(out, "Connectivity", swarm.connectivity())?;
+    output::field(out, "Algorithm", &args.algorithm)?;
+    output::names(out, &format!("Joint ({})", run.joint.len()), &swarm.names(&run.joint))?;
+    if run.wrong_statuses > 0 {
+        output::field(out, "Wrong status", count(run.wrong_statuses, "robot"))?;
+    }
+    if let Some(reason) = complaint(run.health) {
+        output::field(out, "Robots say", reason)?;
+    }
+    writeln!(out)?;
+    if run.events.is_empty() {
+        writeln!(out, "No robot failed: try --fail ID or --fail-random 0.2.")?;
+    }
+    for (number, incident) in (1..).zip(&run.events) {
+        write!(out, "{number:>3}. ")?;
+        describe_incident(swarm, incident, out)?;
+    }
+    writeln!(out)?;
+    let verdict = if run.kappa >= swarm.k { "" } else { "not " };
+    let (robots, kappa, k) = (count(run.survivors.len(), "robot"), run.kappa, swarm.k);
+    output::field(
+        out,
+        "At the end",
+        format_args!("{robots}, kappa {kappa}: {verdict}{k}-connected"),
+    )?;
+    let moves = count(run.events.iter().map(|incident| incident.moves.len()).sum(), "move");
+    output::field(out, "Driven", format_args!("{:.2} m in {moves}", run.distance + 0.0))?;
+    let [protocol, beacons] = [run.bytes, run.beacon_bytes].map(|bytes| bytes as f64 / 1e3);
+    output::field(
+        out,
+        "Sent",
+        format_args!("{protocol:.1} kB of protocol, {beacons:.1} kB of beacons"),
+    )
+}
+
+fn describe_incident(swarm: &Swarm, incident: &Incident, out: &mut impl Write) -> io::Result<()> {
+    write!(out, "{} failed: ", swarm.names(&incident.failed).join(", "))?;
+    match (incident.outcome, complaint(incident.health)) {
+        (Outcome::Unaffected, _) => writeln!(out, "unaffected")?,
+        (Outcome::Restored, _) => writeln!(out, "restored after {:.1} s", incident.seconds)?,
+        (Outcome::Degraded, None) => writeln!(out, "degraded")?,
+        (Outcome::Degraded, Some(reason)) => writeln!(out, "degraded ({reason})")?,
+    }
+    let place = |point: Point| format!("({:.2}, {:.2})", point.x, point.y);
+    incident.moves.iter().try_for_each(|drive| {
+        let (name, metres) = (swarm.name(drive.robot), distance(drive.from, drive.to));
+        writeln!(
+            out,
+            "     {name} drove {metres:.2} m, from {} to {}",
+            place(drive.from),
+            place(drive.to)
+        )
+    })
+}
