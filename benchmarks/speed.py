@@ -1,0 +1,242 @@
+#!/usr/bin/env python3
+"""Measures the speed, memory and radio bytes of the linar command, as ratios within one run.
+
+    cargo build --release
+    python3 -m venv target/peer && target/peer/bin/pip install -r benchmarks/requirements.txt
+    target/peer/bin/python benchmarks/speed.py [SECTION...]
+
+It prints Markdown. Only `peer` needs igraph; all need GNU time. Times are of the whole process.
+"""
+
+import argparse
+import csv
+import itertools
+import json
+import math
+import os
+import random
+import resource
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+RANGE = 20.0
+# The swarms of equal density: mean neighbours away from the border, and the k that they keep.
+NEIGHBOURS = 20
+K = 3
+QUICK_SECONDS = 0.5
+QUICK_REPEATS = 11
+MEMORY_LIMIT = 8 << 30
+
+Rows = Iterator[list[object]]
+
+
+@dataclass
+class Measurement:
+    """Its figures are NaN if the command failed or hit a limit."""
+
+    wall: float = math.nan
+    cpu: float = math.nan
+    mebibytes: float = math.nan
+    result: Any = None
+
+    def __str__(self) -> str:
+        if self.result is None:
+            return "did not finish"
+        flaw = "" if self.result.get("settled", True) else ", NOT SETTLED"
+        if self.result.get("wrong_statuses"):
+            flaw += ", WRONG STATUSES"
+        return f"{duration(self.cpu)} ({duration(self.wall)}), {self.mebibytes:.1f} MiB{flaw}"
+
+
+@dataclass
+class Bench:
+    linar: Path
+    folder: Path
+    cpu_limit: int
+
+    def generate(self, robots: int, k: int, shape: str = "uniform") -> Path:
+        path = self.folder / f"{shape}-{robots}-{k}.csv"
+        flags = [f"--robots={robots}", f"--k={k}", f"--range={RANGE}", f"--shape={shape}"]
+        path.write_bytes(subprocess.check_output([self.linar, "generate", *flags]))
+        return path
+
+    def scatter(self, robots: int, neighbours: int) -> Path:
+        """The first seed's uniform square of this density that is at least K-connected."""
+        path = self.folder / f"scatter-{robots}-{neighbours}.csv"
+        side = RANGE * math.sqrt(math.pi * robots / neighbours)
+        for seed in range(1000):
+            rng = random.Random(seed)
+            places = ((rng.uniform(0, side), rng.uniform(0, side)) for _ in range(robots))
+            rows = (f"{name},{x:.3f},{y:.3f}\n" for name, (x, y) in enumerate(places, 1))
+            path.write_text("id,x,y\n" + "".join(rows))
+            analysis = subprocess.check_output(self.command("analyze", path, f"--k={K}"))
+            if json.loads(analysis)["kappa"] >= K:
+                return path
+        sys.exit(f"no {K}-connected layout of {robots} robots with {neighbours} neighbours")
+
+    def command(self, subcommand: str, layout: Path, *flags: str) -> list[str]:
+        return [str(self.linar), subcommand, str(layout), f"--range={RANGE}", "--json", *flags]
+
+    def measure(self, subcommand: str, layout: Path, *flags: str) -> Measurement:
+        command = self.command(subcommand, layout, *flags)
+        # A child of Python would report Python's memory as its own peak, so GNU time starts it.
+        peak = self.folder / "peak"
+        wall, cpu, output = timed(["time", "-f", "%M", "-o", str(peak), *command], self.cpu_limit)
+        if output is None:
+            return Measurement()
+        if cpu < QUICK_SECONDS:
+            walls, cpus, _ = zip(*(timed(command) for _ in range(QUICK_REPEATS)), strict=True)
+            wall, cpu = statistics.median(walls), statistics.median(cpus)
+        return Measurement(wall, cpu, int(peak.read_text()) / 1024, json.loads(output))
+
+
+def timed(command: list[str], cpu_limit: int = 0) -> tuple[float, float, bytes | None]:
+    """Wall seconds, CPU seconds, and the output if the command succeeded."""
+
+    def limit() -> None:
+        resource.setrlimit(resource.RLIMIT_CPU, (cpu_limit, cpu_limit))
+        resource.setrlimit(resource.RLIMIT_AS, (MEMORY_LIMIT, MEMORY_LIMIT))
+
+    def children_cpu() -> float:
+        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return usage.ru_utime + usage.ru_stime
+
+    wall, cpu = time.perf_counter(), children_cpu()
+    done = subprocess.run(command, stdout=subprocess.PIPE, preexec_fn=limit if cpu_limit else None)
+    output = done.stdout if done.returncode == 0 else None
+    return time.perf_counter() - wall, children_cpu() - cpu, output
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds * 1000:.1f} ms" if seconds < 1 else f"{seconds:.2f} s"
+
+
+def ratio(top: Measurement, bottom: Measurement, digits: int) -> str:
+    return f"{top.cpu / bottom.cpu:.{digits}f} ({top.wall / bottom.wall:.{digits}f})"
+
+
+def growth(large: Measurement, small: Measurement) -> str:
+    return f"time {ratio(large, small, 1)}, memory {large.mebibytes / small.mebibytes:.1f}"
+
+
+def separators(layout: Path) -> Measurement:
+    """Times igraph's call alone. Its result is the robots that lie in some smallest cut."""
+    import igraph
+
+    rows = list(csv.DictReader(layout.read_text().splitlines()))
+    places = [(float(row["x"]), float(row["y"])) for row in rows]
+    pairs = itertools.combinations(range(len(places)), 2)
+    links = [(a, b) for a, b in pairs if math.dist(places[a], places[b]) <= RANGE * (1 + 1e-9)]
+    graph = igraph.Graph(len(places), links)
+    wall, cpu = time.perf_counter(), time.process_time()
+    cuts = graph.minimum_size_separators()
+    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+    return Measurement(wall, cpu, result={rows[robot]["id"] for cut in cuts for robot in cut})
+
+
+def peer(bench: Bench) -> Rows:
+    """250 robots against igraph's `minimum_size_separators`"""
+    yield ["k", "igraph", "analyze", "igraph / analyze", "sim, a fifth failing", "sim / igraph"]
+    for k in (2, 4, 7):
+        layout = bench.generate(250, k)
+        igraph = separators(layout)
+        analyze = bench.measure("analyze", layout)
+        sim = bench.measure("sim", layout, "--fail-random=0.2")
+        for name, ours in (("analyze", analyze), ("sim", sim)):
+            if ours.result and set(ours.result["joint"]) != igraph.result:
+                sys.exit(f"{name} and igraph disagree on the Joint set at k = {k}")
+        times = f"{duration(igraph.cpu)} ({duration(igraph.wall)})"
+        yield [k, times, analyze, ratio(igraph, analyze, 0), sim, ratio(sim, igraph, 3)]
+
+
+def by_size(bench: Bench, layouts: dict[int, Path], k: int) -> Rows:
+    yield ["Robots", "Links", "Joint", "analyze", "sim, until settled"]
+    measured = []
+    for robots, layout in layouts.items():
+        analyze, sim = (bench.measure(name, layout, f"--k={k}") for name in ("analyze", "sim"))
+        measured.append((analyze, sim))
+        facts = analyze.result
+        yield [robots, facts and facts["links"], facts and len(facts["joint"]), analyze, sim]
+    yield ["Last / first", "", "", *map(growth, measured[-1], measured[0])]
+
+
+def scale(bench: Bench) -> Rows:
+    """Equal density: about 20 neighbours, k = 3"""
+    return by_size(bench, {n: bench.scatter(n, NEIGHBOURS) for n in (1000, 10_000)}, K)
+
+
+def rings(bench: Bench) -> Rows:
+    """Long rings, k = 2"""
+    return by_size(bench, {n: bench.generate(n, 2, "ring") for n in (250, 1000, 2500)}, 2)
+
+
+def dense(bench: Bench) -> Rows:
+    """1,000 robots with about 100 neighbours each, at k = 3 and at their own kappa"""
+    yield ["k", "Links", "Joint", "analyze", "sim, until settled"]
+    # Robots near the border hear fewer, which brings the mean down to about 100.
+    layout = bench.scatter(1000, 120)
+    for flags in ([f"--k={K}"], []):
+        analyze, sim = (bench.measure(name, layout, *flags) for name in ("analyze", "sim"))
+        facts = analyze.result
+        yield [facts["k"], facts["links"], len(facts["joint"]), analyze, sim]
+
+
+def radio(bench: Bench) -> Rows:
+    """Protocol bytes at equal density (about 20 neighbours, k = 3), a fifth failing"""
+    yield ["Robots", "To settle, per robot", "Per failure", "Per robot and failure", "sim"]
+    measured = []
+    for robots in (250, 2500):
+        layout = bench.scatter(robots, NEIGHBOURS)
+        calm = bench.measure("sim", layout, f"--k={K}")
+        sim = bench.measure("sim", layout, f"--k={K}", "--fail-random=0.2")
+        figures = [math.nan] * 3
+        if calm.result and sim.result:
+            each = (sim.result["bytes"] - calm.result["bytes"]) / len(sim.result["events"])
+            figures = [calm.result["bytes"] / robots, each, each / robots]
+        measured.append(figures)
+        yield [robots, *(f"{figure:.1f}" for figure in figures), sim]
+    small, large = measured
+    yield ["Last / first", *(f"{a / b:.2f}" for a, b in zip(large, small, strict=True)), ""]
+
+
+SECTIONS = {section.__name__: section for section in (peer, scale, dense, rings, radio)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
+    built = Path(__file__).resolve().parents[1] / "target/release/linar"
+    parser.add_argument("--linar", type=Path, default=built, help="the program to measure")
+    parser.add_argument("--cpu-limit", type=int, default=300, help="seconds for one command")
+    args = parser.parse_args()
+    if unknown := set(args.sections) - set(SECTIONS):
+        parser.error(f"no section {', '.join(unknown)}; choose from {', '.join(SECTIONS)}")
+    if not args.linar.is_file():
+        parser.error(f"{args.linar} is missing: run `cargo build --release`")
+    if not shutil.which("time"):
+        parser.error("GNU time is missing: run `sudo apt install time`")
+
+    print(f"CPU time, with wall time in brackets. {os.cpu_count()} cores, ", end="")
+    print(f"load {os.getloadavg()[0]:.1f}.")
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(args.linar.resolve(), Path(folder), args.cpu_limit)
+        for name in args.sections or SECTIONS:
+            print(f"\n### {SECTIONS[name].__doc__}\n")
+            for index, row in enumerate(SECTIONS[name](bench)):
+                print(f"| {' | '.join(map(str, row))} |", flush=True)
+                if index == 0:
+                    print("|---" * len(row) + "|")
+
+
+if __name__ == "__main__":
+    main()
