@@ -1,0 +1,185 @@
+//! Hands a move to Nav2's `navigate_to_pose`.
+//!
+//! Only the goal's status is read from the result, whose fields differ between ROS releases.
+
+use crate::convert::write_pose;
+use crate::drive::{Ending, Outcome};
+use crate::kobuki::{Point, pose};
+use anyhow::{Context, Result};
+use linar_ros::{Inbox, Pending, Ros};
+use r2r::nav2_msgs::action::NavigateToPose::{self, Action, Feedback};
+use r2r::{ActionClient, ActionClientGoal, GoalStatus, Node, geometry_msgs::msg::PoseStamped};
+use std::{collections::VecDeque, time::Duration};
+
+/// A dead server never answers, so only this many given-up goals are followed.
+const MOST_ABANDONED: usize = 16;
+
+/// A goal that was sent to Nav2.
+enum Errand {
+    Asked(Pending<r2r::Result<Errand>>),
+    Running {
+        handle: ActionClientGoal<Action>,
+        result: Pending<r2r::Result<(GoalStatus, NavigateToPose::Result)>>,
+        feedback: Inbox<Feedback>,
+        canceled: bool,
+    },
+}
+
+enum News {
+    None,
+    Alive,
+    Over(Ending),
+}
+
+impl Errand {
+    fn poll(&mut self) -> News {
+        let failed = |reason: String| News::Over(Outcome::NavigationFailed.because(reason));
+        match self {
+            Self::Asked(answer) => match answer.take() {
+                None => News::None,
+                Some(Ok(running)) => {
+                    *self = running;
+                    News::Alive
+                }
+                Some(Err(_)) => failed("Nav2 refused the goal".into()),
+            },
+            Self::Running { result, feedback, .. } => {
+                match (feedback.drain().count(), result.take()) {
+                    (0, None) => News::None,
+                    (_, None) => News::Alive,
+                    (_, Some(Ok((GoalStatus::Succeeded, _)))) => {
+                        News::Over(Outcome::Arrived.because("Nav2 has arrived"))
+                    }
+                    (_, Some(Ok((status, _)))) => {
+                        failed(format!("Nav2 ended the goal as {status}"))
+                    }
+                    (_, Some(Err(error))) => failed(format!("Nav2's result was lost: {error}")),
+                }
+            }
+        }
+    }
+
+    /// A goal can be canceled only once it is accepted, so this is tried after every spin.
+    fn cancel(&mut self) {
+        if let Self::Running { handle, canceled, .. } = self
+            && !std::mem::replace(canceled, true)
+            && let Err(error) = handle.cancel()
+        {
+            tracing::error!("could not cancel Nav2's goal: {error}");
+        }
+    }
+}
+
+pub(super) struct Nav2 {
+    client: ActionClient<Action>,
+    frame: String,
+    timeout: Duration,
+    available: Option<Pending<r2r::Result<()>>>,
+    current: Option<Errand>,
+    abandoned: VecDeque<Errand>,
+    ending: Option<Ending>,
+    /// When Nav2 last spoke or the robot last moved, and where the robot was.
+    last_sign: Option<(Duration, Point)>,
+}
+
+impl Nav2 {
+    pub(super) fn new(ros: &mut Ros, frame: &str, timeout: Duration) -> Result<Self> {
+        let client = ros.node.create_action_client("navigate_to_pose");
+        Ok(Self {
+            client: client.context("cannot make a client of navigate_to_pose")?,
+            frame: frame.into(),
+            timeout,
+            available: None,
+            current: None,
+            abandoned: VecDeque::new(),
+            ending: None,
+            last_sign: None,
+        })
+    }
+
+    /// Reads Nav2's answers. Call it after every spin.
+    pub(super) fn receive(&mut self) {
+        match self.current.as_mut().map(Errand::poll) {
+            Some(News::Alive) => self.last_sign = None,
+            Some(News::Over(ending)) => (self.current, self.ending) = (None, Some(ending)),
+            Some(News::None) | None => {}
+        }
+        self.abandoned.retain_mut(|errand| {
+            let is_over = matches!(errand.poll(), News::Over(_));
+            if !is_over {
+                errand.cancel();
+            }
+            !is_over
+        });
+    }
+
+    /// Keeps Nav2 working towards `target`, and gives the ending once there is one.
+    pub(super) fn step(&mut self, ros: &Ros, here: Point, target: Point) -> Option<Ending> {
+        if let Some(ending) = self.ending.take() {
+            return Some(ending);
+        }
+        let now = ros.now();
+        let (since, place) = self.last_sign.get_or_insert((now, here));
+        if (here - *place).norm() > 0.05 {
+            (*since, *place) = (now, here);
+        }
+        if now > *since + self.timeout {
+            return Some(Outcome::NavigationFailed.because(match self.current {
+                None => "nobody serves `navigate_to_pose`: is Nav2 running in this namespace?",
+                Some(_) => "Nav2 has fallen silent",
+            }));
+        }
+        let error = self.ask_when_ready(ros, here, target).err()?;
+        Some(Outcome::NavigationFailed.because(format!("could not reach Nav2: {error}")))
+    }
+
+    /// Cancels the goal, now or as soon as Nav2 accepts it.
+    pub(super) fn abandon(&mut self) {
+        if let Some(mut errand) = self.current.take() {
+            errand.cancel();
+            self.abandoned.push_front(errand);
+            self.abandoned.truncate(MOST_ABANDONED);
+        }
+        (self.available, self.ending, self.last_sign) = (None, None, None);
+    }
+
+    /// Whether Nav2 may still be driving for a goal that was given up.
+    pub(super) fn is_canceling(&self) -> bool {
+        !self.abandoned.is_empty()
+    }
+
+    fn ask_when_ready(&mut self, ros: &Ros, here: Point, target: Point) -> r2r::Result<()> {
+        // Nav2 drops a goal that arrives while it cancels another, so a cancel gets a head start.
+        let waited =
+            self.last_sign.map_or(Duration::ZERO, |(since, _)| ros.now().saturating_sub(since));
+        if self.current.is_some() || (self.is_canceling() && waited < self.timeout / 4) {
+            return Ok(());
+        }
+        let Some(available) = &mut self.available else {
+            self.available = Some(Pending::new(Node::is_available(&self.client)?));
+            return Ok(());
+        };
+        if available.take().is_none() {
+            return Ok(());
+        }
+        // Any final heading will do, and the one of the journey costs the least turning.
+        let heading = (target.y - here.y).atan2(target.x - here.x);
+        let answer = self.client.send_goal_request(NavigateToPose::Goal {
+            pose: PoseStamped {
+                header: ros.header(&self.frame),
+                pose: write_pose(&pose(target.x, target.y, heading)),
+            },
+            ..Default::default()
+        })?;
+        self.current = Some(Errand::Asked(Pending::new(async {
+            let (handle, result, feedback) = answer.await?;
+            Ok(Errand::Running {
+                handle,
+                result: Pending::new(result),
+                feedback: Inbox::new(feedback),
+                canceled: false,
+            })
+        })));
+        Ok(())
+    }
+}

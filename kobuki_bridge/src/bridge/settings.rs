@@ -1,0 +1,82 @@
+//! The bridge's parameters.
+
+use crate::drive::{Limits, PilotSettings};
+use crate::kobuki::{Pose, TOP_SPEED, TOP_TURN_RATE, pose};
+use anyhow::Result;
+use linar_core::geometry::MAX_COORDINATE;
+use linar_ros::Parameters;
+use std::time::Duration;
+
+/// Where the pose comes from: odometry alone, or `external_pose` with one of three types.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum PoseSource {
+    Odometry,
+    PoseStamped,
+    PoseWithCovariance,
+    OdometryTopic,
+}
+
+pub(super) struct Settings {
+    pub(super) frame: String,
+    pub(super) start: Pose,
+    pub(super) pose_source: PoseSource,
+    pub(super) max_blind_distance: f64,
+    pub(super) odometry_timeout: Duration,
+    pub(super) pose_wait: Duration,
+    pub(super) stamped_velocity: bool,
+    pub(super) base_frame: String,
+    pub(super) use_nav2: bool,
+    pub(super) pilot: PilotSettings,
+}
+
+impl Settings {
+    pub(super) fn read(p: &mut Parameters) -> Result<Self> {
+        let sources = [
+            ("odometry", PoseSource::Odometry),
+            ("pose_stamped", PoseSource::PoseStamped),
+            ("pose_with_covariance", PoseSource::PoseWithCovariance),
+            ("odometry_topic", PoseSource::OdometryTopic),
+        ];
+        let floor = || -MAX_COORDINATE..=MAX_COORDINATE;
+        Ok(Self {
+            frame: p.get("frame", "map".to_owned(), "The frame that the swarm shares.")?,
+            start: pose(
+                p.within("start_x", 0.0, floor(), "Where the base stood when its driver started, in metres.")?,
+                p.within("start_y", 0.0, floor(), "Where the base stood when its driver started, in metres.")?,
+                p.get("start_yaw", 0.0, "Its heading then, in radians from the x axis.")?,
+            ),
+            pose_source: p.choice("pose_source", &sources, "odometry, or the type of external_pose.")?,
+            max_blind_distance: p.positive("max_blind_distance", 1.0, "Metres driven since the last external_pose after which the pose is lost.")?,
+            odometry_timeout: p.seconds("odometry_timeout", 0.5, "Seconds without odometry after which the robot stops.")?,
+            pose_wait: p.seconds("pose_wait", 3.0, "Seconds that a stopped move waits for odometry or a pose before it fails.")?,
+            stamped_velocity: p.get("stamped_velocity", false, "Send TwistStamped instead of Twist.")?,
+            base_frame: p.get("base_frame", "base_footprint".to_owned(), "The frame of a TwistStamped.")?,
+            use_nav2: p.choice("navigator", &[("builtin", false), ("nav2", true)], "Who drives: the bridge (builtin), or Nav2 (nav2).")?,
+            pilot: PilotSettings {
+                limits: read_limits(p)?,
+                goal_tolerance: p.within("goal_tolerance", 0.02, 0.005..=1.0, "Metres from the target that count as arrived.")?,
+                progress_timeout: p.seconds("progress_timeout", 10.0, "Seconds without progress, beyond the time for a half turn, after which a move fails.")?,
+                max_bumps: p.within("max_bumps", 5, 0..=30, "How many bumps a move may go round before it fails.")?,
+            },
+        })
+    }
+}
+
+fn read_limits(p: &mut Parameters) -> Result<Limits> {
+    Ok(Limits {
+        speed: p.within("max_speed", 0.3, 0.02..=TOP_SPEED, "Metres a second.")?,
+        turn_rate: p.within(
+            "max_turn_rate",
+            1.5,
+            0.1..=TOP_TURN_RATE,
+            "Radians a second. Above 1.9 the gyro loses accuracy.",
+        )?,
+        acceleration: p.within("max_acceleration", 0.5, 0.05..=5.0, "Metres a second squared.")?,
+        turn_acceleration: p.within(
+            "max_turn_acceleration",
+            3.0,
+            0.2..=20.0,
+            "Radians a second squared.",
+        )?,
+    })
+}

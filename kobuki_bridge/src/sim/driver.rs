@@ -1,0 +1,120 @@
+//! The topics of one simulated base: the real driver's, and `ground_truth`.
+
+use super::world::Base;
+use crate::convert::{send, write_pose, write_twist};
+use crate::kobuki::{Hazards, Pose, Velocity, side};
+use anyhow::Result;
+use linar_ros::{Inbox, Ros};
+use r2r::kobuki_ros_interfaces::msg::{BumperEvent, CliffEvent, SensorState, WheelDropEvent};
+use r2r::{Publisher, QosProfile, geometry_msgs::msg::Twist, nav_msgs::msg::Odometry};
+use std::time::Duration;
+
+/// The real driver sends `sensors/core` 50 times a second. This one saves the work while nothing
+/// changes.
+const SENSOR_PERIOD: Duration = Duration::from_millis(190);
+/// A charged battery, in tenths of a volt.
+const BATTERY: u8 = 165;
+
+pub(super) struct Driver {
+    pub(super) name: String,
+    pub(super) silent: bool,
+    commands: Inbox<Twist>,
+    odometry: Publisher<Odometry>,
+    ground_truth: Publisher<Odometry>,
+    sensors: Publisher<SensorState>,
+    bumper: Publisher<BumperEvent>,
+    cliff: Publisher<CliffEvent>,
+    wheel_drop: Publisher<WheelDropEvent>,
+    reported: Hazards,
+    sensors_due: Duration,
+}
+
+impl Driver {
+    pub(super) fn new(ros: &mut Ros, name: &str) -> Result<Self> {
+        let topic = |suffix| format!("{name}/{suffix}");
+        let qos = QosProfile::default;
+        Ok(Self {
+            name: name.into(),
+            silent: false,
+            commands: ros.subscribe(&topic("commands/velocity"), qos())?,
+            odometry: ros.publisher(&topic("odom"), qos())?,
+            ground_truth: ros.publisher(&topic("ground_truth"), qos())?,
+            sensors: ros.publisher(&topic("sensors/core"), qos())?,
+            bumper: ros.publisher(&topic("events/bumper"), qos())?,
+            cliff: ros.publisher(&topic("events/cliff"), qos())?,
+            wheel_drop: ros.publisher(&topic("events/wheel_drop"), qos())?,
+            reported: Hazards::default(),
+            sensors_due: Duration::ZERO,
+        })
+    }
+
+    pub(super) fn take_command(&mut self) -> Option<Velocity> {
+        self.commands
+            .drain()
+            .last()
+            .map(|twist| Velocity { linear: twist.linear.x, angular: twist.angular.z })
+    }
+
+    pub(super) fn publish(&mut self, ros: &Ros, base: &Base, shared_frame: &str) {
+        self.publish_pose(ros, &self.ground_truth, shared_frame, &base.truth, base.velocity);
+        if self.silent {
+            return;
+        }
+        self.publish_pose(ros, &self.odometry, "odom", &base.odometry, base.velocity);
+        let hazards = base.hazards();
+        if hazards != self.reported || ros.now() >= self.sensors_due {
+            self.publish_events(hazards);
+            let state = SensorState {
+                header: ros.header(""),
+                time_stamp: ros.now().as_millis() as u16,
+                bumper: hazards.bumper,
+                cliff: hazards.cliff,
+                wheel_drop: hazards.wheel_drop,
+                battery: BATTERY,
+                ..SensorState::default()
+            };
+            send(&self.sensors, &state);
+            (self.reported, self.sensors_due) = (hazards, ros.now() + SENSOR_PERIOD);
+        }
+    }
+
+    fn publish_pose(
+        &self,
+        ros: &Ros,
+        topic: &Publisher<Odometry>,
+        frame: &str,
+        pose: &Pose,
+        velocity: Velocity,
+    ) {
+        if topic.get_inter_process_subscription_count().is_ok_and(|count| count == 0) {
+            return;
+        }
+        let mut message = Odometry {
+            header: ros.header(frame),
+            child_frame_id: "base_footprint".into(),
+            ..Odometry::default()
+        };
+        message.pose.pose = write_pose(pose);
+        message.twist.twist = write_twist(velocity);
+        send(topic, &message);
+    }
+
+    fn publish_events(&self, now: Hazards) {
+        let before = self.reported;
+        for (bumper, state) in changes(&side::BY_EVENT, before.bumper, now.bumper) {
+            send(&self.bumper, &BumperEvent { bumper, state });
+        }
+        for (sensor, state) in changes(&side::BY_EVENT, before.cliff, now.cliff) {
+            send(&self.cliff, &CliffEvent { sensor, state, bottom: 0 });
+        }
+        for (wheel, state) in changes(&side::WHEEL_BY_EVENT, before.wheel_drop, now.wheel_drop) {
+            send(&self.wheel_drop, &WheelDropEvent { wheel, state });
+        }
+    }
+}
+
+/// The event number and the new state of each sensor that differs between two masks.
+fn changes(bits: &[u8], before: u8, now: u8) -> impl Iterator<Item = (u8, u8)> {
+    let changed = (0..).zip(bits).filter(move |&(_, bit)| (before ^ now) & bit != 0);
+    changed.map(move |(number, bit)| (number, u8::from(now & bit != 0)))
+}
