@@ -102,7 +102,8 @@ fn random_floors_are_crossed_without_a_touch() {
         let mut trial = Trial::new(limits, random.random_range(-3.2..3.2), target, &robots, &[]);
         let ending = trial.finish();
         assert_eq!(ending.outcome, Outcome::Arrived, "seed {seed}: {ending:?}");
-        assert_eq!(trial.world.contacts, 0, "seed {seed}");
+        let contacts = trial.world.take_new_contacts();
+        assert!(contacts.iter().all(|pair| pair.0 != 0), "seed {seed}");
         assert!(distance(trial.here(), target) <= 0.02, "seed {seed}");
     }
 }

@@ -87,7 +87,7 @@ fn load_fleet(ros: &mut Ros, settings: &Settings) -> Result<(Vec<Driver>, World)
             drivers.push(driver.with_context(|| {
                 format!("{fleet}: the name {:?} must suit a ROS namespace: letters, digits and _, and no digit first", robot.name)
             })?);
-            let start = pose(robot.position.x, robot.position.y, 0.0);
+            let start = pose(robot.position.x, robot.position.y, robot.yaw);
             bases.push(Base::new(start, Drift::random(settings.drift, settings.seed, index)));
         }
     }

@@ -1,0 +1,103 @@
+"""One bridge on a simulated base, seen through the topics that any other program has."""
+
+import math
+
+from geometry_msgs.msg import Point, Pose, PoseArray, PoseStamped, Twist, TwistStamped
+from nav_msgs.msg import Odometry
+from rclpy.action import ActionClient
+from std_msgs.msg import String, UInt32
+
+from linar_msgs.action import MoveTo
+
+from .session import LATCHED
+
+NAME = "rover"
+# A busy machine delays odometry, which only the tests of stale odometry should mistake for a fault.
+PATIENT = {"odometry_timeout": 5.0, "pose_wait": 30.0, "progress_timeout": 30.0}
+
+
+class Bases:
+    """kobuki_sim with the base `rover` at `start`, and one that stands at each of `others`."""
+
+    def __init__(self, ros, start=(0.0, 0.0, 0.0), others=(), **parameters):
+        self.ros = ros
+        robots = [{"name": NAME, "x": start[0], "y": start[1], "yaw": start[2]}]
+        robots += [{"name": f"other_{n}", "x": x, "y": y} for n, (x, y) in enumerate(others)]
+        self.process = ros.start("kobuki_sim", fleet=ros.write_fleet(robots), **parameters)
+        self.truth = ros.record(Odometry, f"/{NAME}/ground_truth")
+        self._contacts = ros.record(UInt32, "/sim/contacts", LATCHED)
+        self._faults = ros.publisher(String, "/sim/fault")
+        ros.wait_for(lambda: self.truth and self._contacts, "the simulator")
+
+    @property
+    def position(self):
+        return place(self.truth[-1].pose.pose)
+
+    @property
+    def speed(self):
+        return self.truth[-1].twist.twist.linear.x
+
+    @property
+    def contacts(self):
+        return self._contacts[-1].data
+
+    def fault(self, words):
+        self._faults.publish(String(data=f"{NAME} {words}"))
+        self.ros.wait_for_log(self.process, f"fault: {NAME} {words}")
+
+    def settle(self):
+        """Waits for news that is fresher than the call and shows the base standing."""
+        seen = len(self.truth)
+        self.ros.wait_for(lambda: len(self.truth) > seen + 3 and self.speed == 0, "a standstill")
+        return self.position
+
+
+class Bridge:
+    """kobuki_bridge for the base `rover`."""
+
+    def __init__(self, ros, remap=None, **parameters):
+        self.ros = ros
+        self.process = ros.start("kobuki_bridge", NAME, remap, **{**PATIENT, **parameters})
+        command_type = TwistStamped if parameters.get("stamped_velocity") else Twist
+        self._commands_topic = (remap or {}).get("commands/velocity", "commands/velocity")
+        self.commands = ros.record(command_type, f"/{NAME}/{self._commands_topic}")
+        self.poses = ros.record(PoseStamped, f"/{NAME}/pose")
+        self.feedback = []
+        self._client = ActionClient(ros.node, MoveTo, f"/{NAME}/move_to")
+        ros.wait_for(self._client.server_is_ready, "move_to")
+
+    def tell_obstacles(self, places):
+        publisher = self.ros.publisher(PoseArray, f"/{NAME}/linar/obstacles", LATCHED)
+        publisher.publish(PoseArray(poses=[Pose(position=Point(x=x, y=y)) for x, y in places]))
+        publisher.wait_for_all_acked()
+
+    def send(self, x, y, status_timeout=0.0):
+        goal = MoveTo.Goal(target=Point(x=x, y=y), status_timeout=status_timeout)
+        sent = self._client.send_goal_async(goal, lambda news: self.feedback.append(news.feedback))
+        handle = self.ros.result(sent, "the goal's acceptance")
+        assert handle.accepted
+        handle.outcome = handle.get_result_async()
+        return handle
+
+    def result(self, handle):
+        return self.ros.result(handle.outcome, "the move's result").result
+
+    def move(self, x, y):
+        return self.result(self.send(x, y))
+
+    def start_long_drive(self, bases, **goal):
+        """Sends a far goal, and gives its handle once the base is well under way."""
+        handle = self.send(100.0, 0.0, **goal)
+        self.ros.wait_for(lambda: bases.speed > 0.2 and self.commands, "the base to drive")
+        return handle
+
+    def wait_for_stop_command(self):
+        self.ros.wait_for(lambda: self.commands and self.commands[-1] == Twist(), "a zero command")
+
+
+def place(pose):
+    return (pose.position.x, pose.position.y)
+
+
+def heading(pose):
+    return 2 * math.atan2(pose.orientation.z, pose.orientation.w)

@@ -1,0 +1,62 @@
+"""The simulated bases behave as the Kobuki driver's do, and are solid."""
+
+import math
+
+import pytest
+from geometry_msgs.msg import Twist, Vector3
+from kobuki_ros_interfaces.msg import BumperEvent, SensorState
+from nav_msgs.msg import Odometry
+from std_msgs.msg import String
+
+from harness.robot import Bases, place
+
+
+def forward(speed):
+    return Twist(linear=Vector3(x=speed))
+
+
+def test_one_command_drives_for_the_drivers_timeout(ros):
+    bases = Bases(ros, start=(1.0, 2.0, math.pi / 2))
+    odometry = ros.record(Odometry, "/rover/odom")
+    ros.publisher(Twist, "/rover/commands/velocity").publish(forward(0.5))
+    ros.wait_for(lambda: odometry and bases.position[1] > 2.0, "the base to move")
+    assert bases.settle() == pytest.approx((1.0, 2.0 + 0.5 * 0.6))
+    ros.wait_for(lambda: odometry[-1].twist.twist == Twist(), "the odometry to catch up")
+    assert place(odometry[-1].pose.pose) == pytest.approx((0.3, 0.0))
+
+
+def test_discs_are_solid_and_press_the_bumper(ros):
+    bases = Bases(ros, others=[(0.6, 0.0)])
+    events = ros.record(BumperEvent, "/rover/events/bumper")
+    states = ros.record(SensorState, "/rover/sensors/core")
+    commands = ros.publisher(Twist, "/rover/commands/velocity")
+    ros.wait_for(lambda: states, "the sensor state")
+    ros.node.create_timer(0.05, lambda: commands.publish(forward(0.7)))
+    ros.wait_for(lambda: events and states[-1].bumper and bases.contacts, "a bump")
+    assert bases.settle() == pytest.approx((0.6 - 0.356, 0.0))
+    assert events == [BumperEvent(bumper=BumperEvent.CENTER, state=BumperEvent.PRESSED)]
+    assert (states[-1].bumper, bases.contacts) == (SensorState.BUMPER_CENTRE, 1)
+
+
+def test_one_robot_of_a_fleet_can_run_alone_and_be_carried(ros):
+    bases = Bases(ros, others=[(5.0, 0.0)], robot="rover")
+    assert not [name for name, _ in ros.node.get_topic_names_and_types() if "other" in name]
+    ros.publisher(String, "/sim/fault").publish(String(data="rover explode"))
+    ros.wait_for_log(bases.process, "ignoring the fault")
+    bases.fault("carry 5 0")
+    assert (bases.settle(), bases.contacts) == ((5.0, 0.0), 0)
+    assert bases.process.stop() == 0
+
+
+@pytest.mark.parametrize(
+    ("robot", "parameters", "complaint"),
+    [
+        ({"name": "a", "x": 0, "y": 0}, {"robot": "b"}, 'no robot named "b"'),
+        ({"name": "a-1", "x": 0, "y": 0}, {}, '"a-1" must suit a ROS namespace'),
+        ({"name": "a", "x": "left", "y": 0}, {}, "fleet.yaml"),
+    ],
+)
+def test_a_bad_fleet_is_named(ros, robot, parameters, complaint):
+    sim = ros.start("kobuki_sim", fleet=ros.write_fleet([robot]), **parameters)
+    assert sim.wait() == 2
+    assert complaint in sim.log
