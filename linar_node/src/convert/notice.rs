@@ -1,0 +1,87 @@
+//! Notice.msg, and the numbers that stand for the core's reasons.
+
+use std::fmt::Debug;
+
+use anyhow::{Context, Result, bail};
+use linar_core::message::{News, Notice};
+use linar_core::{Conflict, ConflictKind, Trouble};
+use r2r::linar_msgs::msg::Notice as Wire;
+
+use super::{clip, move_in, move_out, optional};
+
+const REPAIR: u8 = Wire::REPAIR as u8;
+const ALARM: u8 = Wire::ALARM as u8;
+const CONFLICT: u8 = Wire::CONFLICT as u8;
+const DONE: u8 = Wire::DONE as u8;
+const ABANDONED: u8 = Wire::ABANDONED as u8;
+
+pub(super) const TROUBLES: &[(u8, Trouble)] = &[
+    (Wire::TROUBLE_SEARCHING as u8, Trouble::Searching),
+    (Wire::TROUBLE_NEVER_WHOLE as u8, Trouble::NeverWhole),
+    (Wire::TROUBLE_TOO_FEW_ROBOTS as u8, Trouble::TooFewRobots),
+    (Wire::TROUBLE_NO_MOVER as u8, Trouble::NoMover),
+    (Wire::TROUBLE_NO_REPAIR as u8, Trouble::NoRepair),
+    (Wire::TROUBLE_SPLIT as u8, Trouble::Split),
+    (Wire::TROUBLE_INCONSISTENT as u8, Trouble::Inconsistent),
+    (Wire::TROUBLE_GAVE_UP as u8, Trouble::GaveUp),
+];
+
+pub(super) const CONFLICTS: &[(u8, ConflictKind)] = &[
+    (Wire::CONFLICT_DUPLICATE_ID as u8, ConflictKind::DuplicateId),
+    (Wire::CONFLICT_VERSION as u8, ConflictKind::Version),
+    (Wire::CONFLICT_ALGORITHM as u8, ConflictKind::Algorithm),
+    (Wire::CONFLICT_K as u8, ConflictKind::K),
+    (Wire::CONFLICT_RANGE as u8, ConflictKind::Range),
+];
+
+fn meaning<T: Copy>(field: &str, table: &[(u8, T)], code: u8) -> Result<T> {
+    let row = table.iter().find(|row| row.0 == code);
+    row.map(|row| row.1).with_context(|| format!("a notice's `{field}` is the unknown {code}"))
+}
+
+fn code<T: PartialEq + Debug>(table: &[(u8, T)], meaning: T) -> Result<u8> {
+    let row = table.iter().find(|row| row.1 == meaning);
+    row.map(|row| row.0).with_context(|| format!("Notice.msg has no number for {meaning:?}"))
+}
+
+pub(super) fn notice_in(notice: &Wire) -> Result<Notice> {
+    let repair = optional("repair", &notice.repair)?;
+    let news = match notice.news {
+        REPAIR => News::Repair(move_in(repair.context("a notice of a repair has no move")?)),
+        ALARM => News::Alarm(meaning("trouble", TROUBLES, notice.trouble)?),
+        CONFLICT => {
+            let kind = meaning("conflict", CONFLICTS, notice.conflict)?;
+            News::Conflict(Conflict { robot: notice.misfit, kind })
+        }
+        DONE => News::Done,
+        ABANDONED => News::Abandoned,
+        unknown => bail!("a notice's `news` is the unknown {unknown}"),
+    };
+    let &Wire { author, serial, step, lifetime_ms, .. } = notice;
+    Ok(Notice { author, serial, step, lifetime_ms, news })
+}
+
+pub(super) fn notice_out(notice: &Notice) -> Result<Wire> {
+    let &Notice { author, serial, step, lifetime_ms, news } = notice;
+    let mut wire = Wire { author, serial, step, lifetime_ms, ..Default::default() };
+    let text;
+    (wire.news, text) = match news {
+        News::Repair(drive) => {
+            wire.repair.push(move_out(&drive));
+            (REPAIR, format!("robot {} moves", drive.mover))
+        }
+        News::Alarm(trouble) => {
+            wire.trouble = code(TROUBLES, trouble)?;
+            (ALARM, format!("not k-connected: {trouble}"))
+        }
+        News::Conflict(conflict) => {
+            (wire.conflict, wire.misfit) = (code(CONFLICTS, conflict.kind)?, conflict.robot);
+            (CONFLICT, conflict.to_string())
+        }
+        News::Done => (DONE, "done".into()),
+        News::Abandoned => (ABANDONED, "abandoned".into()),
+        other => bail!("Notice.msg has no form for {other:?}"),
+    };
+    wire.text = clip(&text, 128).into();
+    Ok(wire)
+}

@@ -1,0 +1,118 @@
+//! Packet.msg: one list for each kind of message.
+
+use std::sync::Arc;
+
+use anyhow::{Result, bail};
+use linar_core::message::{
+    MAX_MESSAGES, MAX_NEIGHBOURS, MAX_PLACES, MAX_VIEW, Message, Packet, Pause, Record, Stamp, Will,
+};
+use r2r::linar_msgs::msg;
+
+use super::notice::{notice_in, notice_out};
+use super::relay::{relays_in, rows_out};
+use super::{check_length, move_in, move_out, optional, place_in, place_out, point_in, point_out};
+
+pub(crate) fn packet_in(packet: msg::Packet) -> Result<Packet> {
+    check_bounds(&packet)?;
+    let mut messages = Vec::new();
+    relays_in(&packet, &mut messages)?;
+    messages.extend(packet.probes.into_iter().map(Message::Probe));
+    messages.extend(packet.vouches.into_iter().map(Message::Vouch));
+    messages.extend(packet.records.into_iter().map(|r| Message::Record(Arc::new(record_in(r)))));
+    for will in &packet.wills {
+        let plan = optional("plan", &will.plan)?.map(move_in);
+        messages.push(Message::Will(Will { serial: will.serial, plan }));
+    }
+    for notice in &packet.notices {
+        messages.push(Message::Notice(notice_in(notice)?));
+    }
+    for &msg::Pause { epoch, paused } in &packet.pauses {
+        messages.push(Message::Pause(Pause { epoch, paused }));
+    }
+    check_length("messages", messages.len(), MAX_MESSAGES)?;
+    Ok(Packet { from: packet.sender, boot: packet.boot, sequence: packet.sequence, messages })
+}
+
+pub(crate) fn packet_out(packet: &Packet) -> Result<msg::Packet> {
+    check_length("messages", packet.messages.len(), MAX_MESSAGES)?;
+    let &Packet { from: sender, boot, sequence, .. } = packet;
+    let mut wire = msg::Packet { sender, boot, sequence, ..Default::default() };
+    for message in &packet.messages {
+        add_message(&mut wire, message)?;
+    }
+    check_bounds(&wire)?;
+    Ok(wire)
+}
+
+fn add_message(wire: &mut msg::Packet, message: &Message) -> Result<()> {
+    match message {
+        Message::Probe(robot) => wire.probes.push(*robot),
+        Message::Vouch(robot) => wire.vouches.push(*robot),
+        Message::Record(record) => wire.records.push(record_out(record)),
+        Message::Want(want) => {
+            wire.wanted.extend(rows_out(want.via, &want.add));
+            let row = |&id| msg::Relay { via: want.via, id, held: false, boot: 0, version: 0 };
+            wire.unwanted.extend(want.drop.iter().map(row));
+        }
+        Message::SyncRequest(request) => {
+            wire.sync_requests.push(request.to);
+            wire.sync_held.extend(rows_out(request.to, &request.held));
+        }
+        Message::SyncReply(reply) => {
+            wire.sync_replies.push(msg::SyncReply { to: reply.to, sequence: reply.sequence });
+            wire.sync_wanted.extend(rows_out(reply.to, &reply.wants));
+        }
+        Message::Will(Will { serial, plan }) => {
+            let plan = plan.iter().map(move_out).collect();
+            wire.wills.push(msg::Will { serial: *serial, plan });
+        }
+        Message::Notice(notice) => wire.notices.push(notice_out(notice)?),
+        &Message::Pause(Pause { epoch, paused }) => wire.pauses.push(msg::Pause { epoch, paused }),
+        other => bail!("Packet.msg has no form for {other:?}"),
+    }
+    Ok(())
+}
+
+/// The lists that hold whole messages need no check of their own: the packet's limit covers them.
+fn check_bounds(packet: &msg::Packet) -> Result<()> {
+    check_length("wanted", packet.wanted.len(), MAX_VIEW)?;
+    check_length("unwanted", packet.unwanted.len(), MAX_VIEW)?;
+    check_length("sync_held", packet.sync_held.len(), MAX_VIEW)?;
+    check_length("sync_wanted", packet.sync_wanted.len(), MAX_VIEW)?;
+    for record in &packet.records {
+        check_length("links", record.links.len(), MAX_NEIGHBOURS)?;
+        check_length("deaf", record.deaf.len(), MAX_NEIGHBOURS)?;
+        check_length("wrecks", record.wrecks.len(), MAX_PLACES)?;
+        check_length("leads", record.leads.len(), MAX_PLACES)?;
+    }
+    Ok(())
+}
+
+fn record_in(record: msg::Record) -> Record {
+    Record {
+        id: record.id,
+        stamp: Stamp { boot: record.boot, version: record.version },
+        position: point_in(&record.position),
+        links: record.links,
+        deaf: record.deaf,
+        mobile: record.mobile,
+        armed: record.armed,
+        wrecks: record.wrecks.iter().map(place_in).collect(),
+        leads: record.leads.iter().map(place_in).collect(),
+    }
+}
+
+fn record_out(record: &Record) -> msg::Record {
+    msg::Record {
+        id: record.id,
+        boot: record.stamp.boot,
+        version: record.stamp.version,
+        position: point_out(record.position),
+        links: record.links.clone(),
+        deaf: record.deaf.clone(),
+        mobile: record.mobile,
+        armed: record.armed,
+        wrecks: record.wrecks.iter().map(place_out).collect(),
+        leads: record.leads.iter().map(place_out).collect(),
+    }
+}

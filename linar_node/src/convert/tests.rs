@@ -1,0 +1,183 @@
+//! Round trips go through ROS's own serialiser, which checks the bounds in the .msg files.
+
+use std::sync::Arc;
+
+use linar_core::message::*;
+use linar_core::{Algorithm, Conflict, Point, Report};
+use r2r::{WrappedTypesupport, linar_msgs::msg};
+
+use super::notice::{CONFLICTS, TROUBLES};
+use super::*;
+
+const DRIVE: Move = Move { mover: 4, from: Point::new(0.1, -0.2), goal: Point::new(1e-7, 3.0) };
+const PLACE: Place = Place { id: 9, position: Point::new(-1.5, 2.25) };
+
+fn over_the_wire<M: WrappedTypesupport>(message: &M) -> M {
+    M::from_serialized_bytes(&message.to_serialized_bytes().unwrap()).unwrap()
+}
+
+fn beacon() -> Beacon {
+    Beacon {
+        version: PROTOCOL_VERSION,
+        from: 1,
+        boot: 2,
+        sequence: 3,
+        beat: 4,
+        algorithm: Algorithm::Linar,
+        k: 5,
+        range: 6.5,
+        position: Point::new(7.0, 8.0),
+        goal: None,
+        farewell: false,
+    }
+}
+
+fn record(links: usize, places: usize) -> Message {
+    Message::Record(Arc::new(Record {
+        id: 1,
+        stamp: Stamp { boot: 2, version: 3 },
+        position: Point::new(4.0, 5.0),
+        links: (10..).take(links).collect(),
+        deaf: (1000..).take(links).collect(),
+        mobile: true,
+        armed: false,
+        wrecks: vec![PLACE; places],
+        leads: vec![Place { id: 8, ..PLACE }; places],
+    }))
+}
+
+fn held(count: usize) -> Vec<Held> {
+    let stamp = |id| (id % 2 == 0).then_some(Stamp { boot: id + 1, version: id + 2 });
+    (0..).take(count).map(|id| Held { id, stamp: stamp(id) }).collect()
+}
+
+fn notice(news: News) -> Message {
+    Message::Notice(Notice { author: 1, serial: 2, step: 3, lifetime_ms: 4, news })
+}
+
+fn packet(messages: Vec<Message>) -> Packet {
+    Packet { from: 7, boot: 8, sequence: 9, messages }
+}
+
+fn assert_round_trip(messages: Vec<Message>) {
+    let sent = packet(messages);
+    let mut received = packet_in(over_the_wire(&packet_out(&sent).unwrap())).unwrap();
+    // The order of a packet's messages carries no meaning.
+    received.messages.sort_by_key(|message| sent.messages.iter().position(|m| m == message));
+    assert_eq!(received, sent);
+}
+
+fn rejection(spoil: impl FnOnce(&mut msg::Packet)) -> String {
+    let mut wire = packet_out(&packet(vec![record(2, 1), notice(News::Repair(DRIVE))])).unwrap();
+    spoil(&mut wire);
+    packet_in(wire).unwrap_err().to_string()
+}
+
+#[test]
+fn a_beacon_survives_the_wire() {
+    for sent in [beacon(), Beacon { goal: Some(DRIVE.goal), farewell: true, ..beacon() }] {
+        assert_eq!(beacon_in(over_the_wire(&beacon_out(&sent))).unwrap(), sent);
+    }
+}
+
+#[test]
+fn an_unknown_algorithm_is_rejected_unless_it_comes_with_another_version() {
+    let unknown = msg::Beacon { algorithm: "é".repeat(999), ..beacon_out(&beacon()) };
+    assert!(beacon_in(unknown.clone()).unwrap_err().to_string().len() < 80);
+    assert_eq!(beacon_in(msg::Beacon { version: 200, ..unknown }).unwrap().version, 200);
+}
+
+#[test]
+fn every_kind_of_message_survives_the_wire() {
+    let mut messages = vec![
+        Message::Probe(1),
+        Message::Vouch(2),
+        record(3, 2),
+        Message::Want(Want { via: 3, add: held(3), drop: vec![5, 6] }),
+        Message::Want(Want { via: 2, add: held(1), drop: vec![] }),
+        Message::Want(Want { via: 4, add: vec![], drop: vec![7] }),
+        Message::SyncRequest(SyncRequest { to: 3, held: held(2) }),
+        Message::SyncRequest(SyncRequest { to: 4, held: vec![] }),
+        Message::SyncReply(SyncReply { to: 3, sequence: 11, wants: held(4) }),
+        Message::SyncReply(SyncReply { to: 5, sequence: 11, wants: vec![] }),
+        Message::Will(Will { serial: 1, plan: None }),
+        Message::Will(Will { serial: 2, plan: Some(DRIVE) }),
+        Message::Pause(Pause { epoch: 3, paused: true }),
+    ];
+    messages.extend([News::Repair(DRIVE), News::Done, News::Abandoned].map(notice));
+    messages.extend(TROUBLES.iter().map(|&(_, trouble)| notice(News::Alarm(trouble))));
+    let conflict = |&(_, kind)| notice(News::Conflict(Conflict { robot: 6, kind }));
+    messages.extend(CONFLICTS.iter().map(conflict));
+    assert_round_trip(messages);
+}
+
+#[test]
+fn the_messages_hold_all_that_the_core_allows() {
+    for message in [
+        Message::Probe(1),
+        Message::Vouch(1),
+        record(MAX_NEIGHBOURS, MAX_PLACES),
+        Message::SyncRequest(SyncRequest { to: 1, held: vec![] }),
+        Message::SyncReply(SyncReply { to: 1, sequence: 2, wants: vec![] }),
+        Message::Will(Will { serial: 2, plan: Some(DRIVE) }),
+        notice(News::Done),
+        Message::Pause(Pause::default()),
+    ] {
+        assert_round_trip(vec![message; MAX_MESSAGES]);
+    }
+    assert_round_trip(vec![
+        Message::Want(Want { via: 1, add: held(MAX_VIEW), drop: vec![2; MAX_VIEW] }),
+        Message::SyncRequest(SyncRequest { to: 1, held: held(MAX_VIEW) }),
+        Message::SyncReply(SyncReply { to: 1, sequence: 2, wants: held(MAX_VIEW) }),
+    ]);
+}
+
+#[test]
+fn a_packet_beyond_the_bounds_is_an_error_and_never_reaches_r2r() {
+    for messages in [
+        vec![Message::Probe(1); MAX_MESSAGES + 1],
+        vec![record(MAX_NEIGHBOURS + 1, 0)],
+        vec![record(0, MAX_PLACES + 1)],
+        vec![Message::Want(Want { via: 1, add: held(MAX_VIEW), drop: vec![] }); 2],
+    ] {
+        assert!(packet_out(&packet(messages)).unwrap_err().to_string().contains("the limit is"));
+    }
+}
+
+#[test]
+fn unknown_values_are_rejected_by_name() {
+    assert!(rejection(|p| p.notices[0].news = 0).contains("`news`"));
+    assert!(rejection(|p| p.notices[0].news = msg::Notice::ALARM as u8).contains("`trouble`"));
+    assert!(rejection(|p| p.notices[0].news = msg::Notice::CONFLICT as u8).contains("`conflict`"));
+    assert!(rejection(|p| p.notices[0].repair.clear()).contains("no move"));
+    assert!(rejection(|p| p.sync_held.push(Default::default())).contains("`sync_held`"));
+    assert!(rejection(|p| p.sync_wanted.push(Default::default())).contains("`sync_wanted`"));
+}
+
+#[test]
+fn over_long_lists_are_rejected_by_name() {
+    assert!(rejection(|p| p.probes = vec![1; MAX_MESSAGES - 1]).contains("`messages`"));
+    assert!(rejection(|p| p.records[0].links = vec![1; MAX_NEIGHBOURS + 1]).contains("`links`"));
+    assert!(rejection(|p| p.notices[0].repair.push(Default::default())).contains("`repair`"));
+    assert!(rejection(|p| p.wanted = vec![Default::default(); MAX_VIEW + 1]).contains("`wanted`"));
+}
+
+#[test]
+fn a_status_is_cut_to_its_bounds() {
+    let mut report = Report::default();
+    (report.links, report.failed) = ((0..2000).collect(), vec![PLACE; 2000]);
+    (report.plan, report.goal) = (Some(DRIVE), Some(DRIVE.goal));
+    let mut status = msg::RobotStatus::default();
+    fill_status(&mut status, &report);
+    let status = over_the_wire(&status);
+    assert_eq!((status.links.len(), status.failed.len(), status.moving), (512, 512, true));
+    assert_eq!((move_in(&status.plan[0]), point_in(&status.goal[0])), (DRIVE, DRIVE.goal));
+}
+
+#[test]
+fn text_is_clipped_between_characters() {
+    assert_eq!(
+        [clip("aé", 1), clip("aé", 2), clip("aé", 3), clip("aé", 9)],
+        ["a", "a", "aé", "aé"]
+    );
+}

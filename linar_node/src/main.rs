@@ -1,0 +1,17 @@
+//! `linar_node`: runs one robot's part of the protocol over ROS 2. All decisions are
+//! `linar_core`'s; this program carries messages, poses and time to it, and its orders out.
+
+mod battery;
+mod convert;
+mod driver;
+mod node;
+mod planner;
+mod pose;
+mod radio;
+mod settings;
+mod status;
+mod throttle;
+
+fn main() -> std::process::ExitCode {
+    linar_ros::run("linar_node", node::run)
+}

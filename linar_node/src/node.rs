@@ -1,0 +1,239 @@
+//! The node's one loop: wait, hand the core what has arrived, and carry out what it asks.
+
+use std::time::Duration;
+
+use anyhow::{Result, anyhow, bail, ensure};
+use linar_core::{Event, Health, Input, Output, Point, Robot, Trouble};
+use linar_ros::{Inbox, Ros};
+use r2r::{QosProfile, ServiceRequest, uuid::Uuid};
+use r2r::{sensor_msgs::msg::BatteryState, std_msgs::msg::Bool, std_srvs::srv::Trigger};
+
+use crate::battery::Battery;
+use crate::driver::Driver;
+use crate::planner::Planner;
+use crate::pose::Locator;
+use crate::radio::{self, Beacons, Packets};
+use crate::settings::Settings;
+use crate::status::Reporter;
+
+/// Neither a finished search nor a discovered server wakes the spin, so it then sleeps only this long.
+const SHORT_SLEEP: Duration = Duration::from_millis(4);
+
+pub(crate) fn run(ros: &mut Ros) -> Result<()> {
+    let namespace = ros.node.namespace()?;
+    let settings = ros.read_parameters(|parameters| Settings::read(parameters, &namespace))?;
+    let mut node = Node::new(ros, settings)?;
+    let ended = node.spin(ros);
+    if let Some(driver) = node.driver {
+        driver.shut_down(ros);
+    }
+    ended
+}
+
+struct Node {
+    settings: Settings,
+    /// There is none before the first pose, as a robot that does not know its place must not beacon.
+    robot: Option<Robot>,
+    locator: Locator,
+    beacons: Beacons,
+    packets: Packets,
+    planner: Planner,
+    /// A static node has none.
+    driver: Option<Driver>,
+    reporter: Reporter,
+    pauses: Inbox<Bool>,
+    /// A pause that came before the first pose.
+    starts_paused: bool,
+    leave_requests: Inbox<ServiceRequest<Trigger::Service>>,
+    /// Dropped once it has made the robot leave.
+    battery: Option<(Inbox<BatteryState>, Battery)>,
+}
+
+impl Node {
+    fn new(ros: &mut Ros, settings: Settings) -> Result<Self> {
+        let driver = settings.config.mobile.then(|| Driver::new(ros, settings.bridge_timeout));
+        let battery = if settings.battery_low > 0.0 {
+            let latest = QosProfile::default().best_effort().keep_last(1);
+            let battery = Battery::new(settings.battery_low, settings.battery_low_time);
+            Some((ros.subscribe("sensors/battery_state", latest)?, battery))
+        } else {
+            None
+        };
+        Ok(Self {
+            robot: None,
+            locator: Locator::new(ros, &settings)?,
+            beacons: radio::beacons(ros)?,
+            packets: radio::packets(ros)?,
+            planner: Planner::new()?,
+            driver: driver.transpose()?,
+            reporter: Reporter::new(ros, &settings)?,
+            pauses: ros.subscribe("/swarm/pause", QosProfile::default())?,
+            starts_paused: false,
+            leave_requests: ros.service("linar/leave")?,
+            battery,
+            settings,
+        })
+    }
+
+    fn spin(&mut self, ros: &mut Ros) -> Result<()> {
+        loop {
+            self.take_pose(ros)?;
+            self.take_orders(ros);
+            self.take_news(ros)?;
+            self.reporter.update(ros, self.robot.as_ref(), &self.locator);
+            if !self.wait(ros) {
+                return Ok(());
+            }
+        }
+    }
+
+    fn wait(&self, ros: &mut Ros) -> bool {
+        let robot_deadline = self.robot.as_ref().map_or(Duration::MAX, Robot::next_deadline);
+        let deadline = self.reporter.deadline().min(robot_deadline);
+        if self.planner.is_busy() || self.driver.as_ref().is_some_and(Driver::is_finding_server) {
+            ros.spin(deadline.saturating_sub(ros.now()).min(SHORT_SLEEP))
+        } else {
+            ros.spin_until(deadline)
+        }
+    }
+
+    fn take_pose(&mut self, ros: &Ros) -> Result<()> {
+        if let Some(position) = self.locator.poll(ros.now()) {
+            self.handle(ros, Input::Pose(position));
+        }
+        if let (None, Some(position)) = (&self.robot, self.locator.position()) {
+            self.join(ros, position)?;
+        }
+        if let Some(driver) = &mut self.driver
+            && driver.is_driving()
+            && self.locator.is_stale()
+        {
+            driver.stop();
+            self.handle(ros, end_of_move(Err(anyhow!("the pose is stale"))));
+        }
+        Ok(())
+    }
+
+    fn join(&mut self, ros: &Ros, position: Point) -> Result<()> {
+        let Settings { id, name, config, .. } = &self.settings;
+        // The low bits of a version 4 UUID are all random.
+        let boot = Uuid::new_v4().as_u128() as u32;
+        self.robot = Some(Robot::new(*id, boot, config.clone(), ros.now(), position)?);
+        tracing::info!("{name} joins as robot {id} at ({:.2}, {:.2})", position.x, position.y);
+        self.handle(ros, if self.starts_paused { Input::Pause(true) } else { Input::Timeout });
+        Ok(())
+    }
+
+    fn take_orders(&mut self, ros: &Ros) {
+        for Bool { data: paused } in self.pauses.drain().collect::<Vec<_>>() {
+            self.starts_paused = paused;
+            self.handle(ros, Input::Pause(paused));
+        }
+        for request in self.leave_requests.drain().collect::<Vec<_>>() {
+            let response = match self.leave(ros, "the operator asks") {
+                Ok(()) => Trigger::Response {
+                    success: true,
+                    message: "leaving: the robot may go once its health is LEFT".into(),
+                },
+                Err(error) => Trigger::Response { success: false, message: error.to_string() },
+            };
+            if let Err(error) = request.respond(response) {
+                tracing::debug!("could not answer linar/leave: {error}");
+            }
+        }
+        if let Some((readings, battery)) = &mut self.battery
+            && readings.drain().any(|reading| battery.is_spent(ros.now(), &reading))
+            && self.leave(ros, "the battery is low").is_ok()
+        {
+            self.battery = None;
+        }
+    }
+
+    fn leave(&mut self, ros: &Ros, reason: &str) -> Result<()> {
+        ensure!(self.robot.is_some(), "this robot has no pose yet, so it has not joined the swarm");
+        tracing::info!("leaving the swarm, as {reason}");
+        self.handle(ros, Input::Leave);
+        Ok(())
+    }
+
+    fn take_news(&mut self, ros: &Ros) -> Result<()> {
+        while let Some(packet) = self.packets.receive() {
+            self.handle(ros, Input::Packet(&packet));
+        }
+        while let Some(beacon) = self.beacons.receive() {
+            self.handle(ros, Input::Beacon(&beacon));
+        }
+        while let Some(planned) = self.planner.poll()? {
+            self.handle(ros, Input::Planned(planned));
+        }
+        if let Some(end) = self.driver.as_mut().and_then(|driver| driver.poll(ros.now())) {
+            self.handle(ros, end_of_move(end));
+        }
+        if self.robot.as_ref().is_some_and(|robot| robot.next_deadline() <= ros.now()) {
+            self.handle(ros, Input::Timeout);
+        }
+        Ok(())
+    }
+
+    /// Gives the core one input, and carries out all that follows from it.
+    fn handle(&mut self, ros: &Ros, input: Input<'_>) {
+        let Some(robot) = &mut self.robot else { return };
+        robot.handle(ros.now(), input);
+        self.reporter.touch();
+        let mut failed_start = None;
+        while let Some(output) = self.robot.as_mut().and_then(Robot::poll_output) {
+            match output {
+                Output::Beacon(beacon) => self.beacons.send(&beacon),
+                Output::Packet(packet) => self.packets.send(&packet),
+                Output::Plan(job) => self.planner.start(job),
+                Output::Event(event) => log(event),
+                Output::Drive(goal) => failed_start = self.drive(ros, goal).err(),
+                Output::Stop => {
+                    tracing::info!("stopping");
+                    failed_start = None;
+                    self.driver.iter_mut().for_each(Driver::stop);
+                }
+            }
+        }
+        if let Some(error) = failed_start {
+            self.handle(ros, end_of_move(Err(error)));
+        }
+    }
+
+    fn drive(&mut self, ros: &Ros, goal: Point) -> Result<()> {
+        let (Some(driver), Some(robot)) = (&mut self.driver, &self.robot) else {
+            bail!("this node is static");
+        };
+        driver.stop();
+        ensure!(!self.locator.is_stale(), "the pose is stale");
+        tracing::info!("driving to ({:.2}, {:.2})", goal.x, goal.y);
+        // The bridge must know of the dead robot before it sets off towards it.
+        self.reporter.tell_obstacles(ros, robot);
+        driver.start(ros.now(), goal)
+    }
+}
+
+fn end_of_move(end: Result<()>) -> Input<'static> {
+    match end {
+        Ok(()) => {
+            tracing::info!("arrived");
+            Input::Arrived
+        }
+        Err(error) => {
+            tracing::warn!("the move failed: {error:#}");
+            Input::MoveFailed
+        }
+    }
+}
+
+fn log(event: Event) {
+    match event {
+        Event::Health(Health::Degraded(Trouble::Searching)) => tracing::info!("{event}"),
+        Event::Health(Health::Conflict(_)) => tracing::error!("{event}"),
+        Event::Health(Health::Degraded(_))
+        | Event::Failed(_)
+        | Event::Declined(_)
+        | Event::Missing(_) => tracing::warn!("{event}"),
+        _ => tracing::info!("{event}"),
+    }
+}

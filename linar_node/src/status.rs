@@ -1,0 +1,101 @@
+//! What the node tells the bridge and the operator: its status, and where other robots stand.
+
+use std::time::Duration;
+
+use anyhow::Result;
+use linar_core::{Point, Robot};
+use linar_ros::Ros;
+use r2r::geometry_msgs::msg::{Pose, PoseArray};
+use r2r::{Publisher, QosProfile, linar_msgs::msg::RobotStatus};
+
+use crate::{convert, pose::Locator, settings::Settings, throttle::Throttle};
+
+/// Changes are gathered for this long, which bounds the rate of statuses whatever arrives.
+const SHORTEST_GAP: Duration = Duration::from_millis(100);
+/// While the robot drives, the status is also the bridge's proof that the node is alive.
+const DRIVING_PERIOD: Duration = Duration::from_millis(250);
+
+pub(crate) struct Reporter {
+    local: Publisher<RobotStatus>,
+    swarm: Publisher<RobotStatus>,
+    obstacles: Publisher<PoseArray>,
+    /// The fields that never change.
+    blank: RobotStatus,
+    period: Duration,
+    /// The last status sent, without its stamp and position.
+    told: Option<RobotStatus>,
+    told_obstacles: Vec<Point>,
+    repeat_at: Duration,
+    next_look_at: Duration,
+    may_have_changed: bool,
+    errors: Throttle,
+}
+
+impl Reporter {
+    pub(crate) fn new(ros: &mut Ros, settings: &Settings) -> Result<Self> {
+        let latest = || QosProfile::default().keep_last(1);
+        Ok(Self {
+            local: ros.publisher("linar/status", latest().transient_local())?,
+            // Best effort, so that a monitor on a bad link cannot hold the robot up.
+            swarm: ros.publisher("/swarm/status", latest().best_effort())?,
+            obstacles: ros.publisher("linar/obstacles", latest().transient_local())?,
+            blank: convert::blank_status(settings),
+            period: settings.status_period,
+            told: None,
+            told_obstacles: Vec::new(),
+            repeat_at: Duration::ZERO,
+            next_look_at: Duration::ZERO,
+            may_have_changed: true,
+            errors: Throttle::default(),
+        })
+    }
+
+    /// Notes that the robot has handled some input.
+    pub(crate) fn touch(&mut self) {
+        self.may_have_changed = true;
+    }
+
+    pub(crate) fn deadline(&self) -> Duration {
+        if self.may_have_changed { self.next_look_at.min(self.repeat_at) } else { self.repeat_at }
+    }
+
+    /// Publishes what has changed, or is due again. `robot` is `None` before the first pose.
+    pub(crate) fn update(&mut self, ros: &Ros, robot: Option<&Robot>, locator: &Locator) {
+        let now = ros.now();
+        if now < self.deadline() {
+            return;
+        }
+        (self.may_have_changed, self.next_look_at) = (false, now + SHORTEST_GAP);
+        let mut status = self.blank.clone();
+        if let Some(robot) = robot {
+            convert::fill_status(&mut status, &robot.report());
+            self.tell_obstacles(ros, robot);
+        }
+        status.pose_stale = locator.is_stale();
+        if now < self.repeat_at && self.told.as_ref() == Some(&status) {
+            return;
+        }
+        self.told = Some(status.clone());
+        self.repeat_at =
+            now + if status.moving { DRIVING_PERIOD.min(self.period) } else { self.period };
+        status.stamp = ros.stamp();
+        status.position = convert::point_out(locator.position().unwrap_or_default());
+        if let Err(error) = self.local.publish(&status).and(self.swarm.publish(&status)) {
+            self.errors.warn(format_args!("cannot publish the status: {error}"));
+        }
+    }
+
+    /// Publishes the places of the other robots, if they have changed.
+    pub(crate) fn tell_obstacles(&mut self, ros: &Ros, robot: &Robot) {
+        let places = robot.obstacles();
+        if places == self.told_obstacles {
+            return;
+        }
+        let pose = |&place| Pose { position: convert::point_out(place), ..Default::default() };
+        let poses = places.iter().map(pose).collect();
+        match self.obstacles.publish(&PoseArray { header: ros.header(&self.blank.frame), poses }) {
+            Ok(()) => self.told_obstacles = places,
+            Err(error) => self.errors.warn(format_args!("cannot publish the obstacles: {error}")),
+        }
+    }
+}
