@@ -156,6 +156,10 @@ fn config(args: &Args, swarm: &Swarm) -> anyhow::Result<Config> {
         };
         anyhow!("{}: {error}", args.input.source(error.parameter, flag))
     })?;
+    if config.clearance >= config.range {
+        let advice = "leaves a mover no place within range: pass a smaller --clearance";
+        output::tell("note", format_args!("a clearance of {} m {advice}", config.clearance));
+    }
     Ok(config)
 }
 

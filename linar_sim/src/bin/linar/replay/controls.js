@@ -1,5 +1,6 @@
 // Playback, the side panel, and zooming.
 
+const SPEEDS = [1, 2, 5, 10, 30, 100];
 const player = {time: 0, frame: null};
 const names = robots => robots.map(robot => run.robots[robot].name).join(", ");
 const minutes = time => `${Math.floor(time / 60)}:${String(Math.floor(time % 60)).padStart(2, "0")}`;
@@ -96,6 +97,8 @@ function play() {
 
 const toggle = () => player.frame === null ? play() : pause();
 byId("play").onclick = toggle;
+for (const speed of SPEEDS) addHtml(byId("speed"), "option", {value: speed, textContent: `${speed}×`});
+byId("speed").value = SPEEDS.find(speed => duration / speed <= 30) ?? SPEEDS.at(-1);
 byId("slider").max = duration;
 byId("slider").oninput = () => show(Number(byId("slider").value));
 onkeydown = key => {

@@ -99,7 +99,10 @@ function drawNames(pixels, involved, radius, {width, height}) {
     const label = letters.length > 14 ? ["…", ...letters.slice(-13)] : letters;
     const [[x, centre], half] = [pixels[robot], label.length * 4];
     const isFree = y => taken.every(([a, b, other]) => Math.abs(a - x) > half + other || Math.abs(b - y) > 12);
-    const y = [centre - radius * 1.3 - 5, centre + radius * 1.3 + 13].find(isFree);
+    const hidesRobot = y => visible.some(other => other !== robot &&
+      Math.abs(pixels[other][0] - x) < half + radius && Math.abs(pixels[other][1] - y + 4) < radius + 6);
+    const free = [centre - radius * 1.3 - 5, centre + radius * 1.3 + 13].filter(isFree);
+    const y = free.find(y => !hidesRobot(y)) ?? free[0];
     if (y === undefined) continue;
     taken.push([x, y, half]);
     const kind = involved.includes(robot) ? "involved" : "";
