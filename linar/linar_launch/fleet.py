@@ -129,6 +129,9 @@ def _require(owner: Value, fields: Collection[str], keys: Collection[str]) -> No
 def _unknown_keys(fields: dict[str, Value], known: Collection[str]) -> list[str]:
     warnings = []
     for key, value in fields.items():
+        if key.isdecimal() and value.node.value == "":
+            # In braces, YAML reads `x: 1,5` as `x: 1` and a key `5`.
+            raise value.error("has no value: write decimals with a point, not a comma")
         if key not in known:
             like = difflib.get_close_matches(key.lower(), known, n=1)
             hint = f": did you mean `{like[0]}`?" if like else ""

@@ -149,7 +149,9 @@ impl Canvas {
     }
 
     fn text(&mut self, ns: &str, colour: Colour, height: f64, centre: Point, text: String) {
-        let marker = self.add(ns, Marker::TEXT_VIEW_FACING as i32, colour, [0.0, 0.0, height]);
+        // x is the width of a space. Left at 0, rviz2 makes it fit letters a metre high.
+        let size = [0.4 * height, 0.0, height];
+        let marker = self.add(ns, Marker::TEXT_VIEW_FACING as i32, colour, size);
         marker.pose.position = raise(centre, TEXT_LAYER);
         marker.text = text;
     }

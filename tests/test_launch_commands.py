@@ -1,0 +1,143 @@
+"""kill_robot, pause, resume and command_timeout, and the planned nodes on the real programs."""
+
+import math
+import re
+import signal
+
+import pytest
+from geometry_msgs.msg import Twist, Vector3
+from linar_msgs.msg import RobotStatus
+from nav_msgs.msg import Odometry
+
+from harness import BEST_EFFORT
+from launching import CONFIG, make_plan, nodes_of, run_command, start_node
+from linar_launch.document import LaunchError
+from linar_launch.roster import Roster
+
+
+def finish(ros, process):
+    ros.wait_for(lambda: process.exit_status is not None, f"the end of {process.log_path.name}")
+    return process.exit_status, process.log
+
+
+@pytest.fixture
+def roster(ros):
+    roster = Roster({**ros.env, "ROS_HOME": str(ros.folder)})
+    roster.start_afresh()
+    return roster
+
+
+def enrol_sleeper(ros, roster, robot):
+    process = ros.run(["sleep", "600"])
+    roster.record(robot, process.pid)
+    return process
+
+
+def test_kill_robot_kills_that_robot_and_no_other(ros, roster):
+    processes = [enrol_sleeper(ros, roster, name) for name in ("r1", "r1", "r10")]
+    assert finish(ros, run_command(ros, "kill_robot", "r1"))[0] == 0
+    assert [process.wait() for process in processes[:2]] == [-signal.SIGKILL] * 2
+    again = run_command(ros, "kill_robot", "r10", "r1")
+    assert finish(ros, again) == (2, "kill_robot: 'r1' is not running; these are: r10\n")
+    assert processes[2].exit_status is None
+
+
+def test_kill_robot_spares_a_process_that_only_has_a_robots_old_id(ros, roster):
+    stranger = enrol_sleeper(ros, roster, "r1")
+    (entry,) = ros.folder.rglob("*.pid")
+    boot, start_time = entry.read_text().split()
+    entry.write_text(f"{boot} {int(start_time) - 1}")
+    status, log = finish(ros, run_command(ros, "kill_robot", "r1"))
+    assert (status, "no simulation runs" in log, stranger.exit_status) == (2, True, None)
+
+
+def test_a_second_simulation_in_one_domain_is_refused(ros, roster):
+    process = enrol_sleeper(ros, roster, "r1")
+    with pytest.raises(LaunchError, match="already runs"):
+        roster.start_afresh()
+    process.kill()
+    roster.start_afresh()
+    assert not list(ros.folder.rglob("*.pid"))
+
+
+def test_command_timeout_stops_a_silent_robot_while_another_is_commanded(ros):
+    commands = {name: ros.record(Twist, f"/{name}/commands/velocity") for name in ("dead", "live")}
+    watchdog = run_command(ros, "command_timeout", "dead", "live", "--ros-args", "-r", "__ns:=/")
+    driver = ros.publisher(Twist, "/live/commands/velocity", subscribers=2)
+    ros.node.create_timer(0.02, lambda: driver.publish(Twist(linear=Vector3(x=0.2))))
+
+    def stops(name):
+        return sum(command == Twist() for command in commands[name])
+
+    ros.wait_for(lambda: stops("dead") and commands["live"], "a first stop")
+    before = {name: stops(name) for name in commands}
+    ros.wait_for(lambda: stops("dead") >= before["dead"] + 5, "repeated stops")
+    # A starved test may itself fall silent for a moment.
+    assert stops("live") - before["live"] <= 2
+    assert (watchdog.stop(), watchdog.log) == (0, "")
+
+
+def test_pause_fails_when_nobody_is_heard(ros):
+    status, log = finish(ros, run_command(ros, "pause", "--timeout", "0.5"))
+    assert (status, "no robot was heard" in log) == (1, True)
+
+
+def test_pause_names_a_robot_that_drives_on(ros):
+    publisher = ros.node.create_publisher(RobotStatus, "/swarm/status", 10)
+    status = RobotStatus(name="runaway\x1b", paused=True, moving=True)
+    ros.node.create_timer(0.1, lambda: publisher.publish(status))
+    pause = run_command(ros, "pause", "--timeout", "10")
+    assert finish(ros, pause) == (1, "pause: not confirmed by runaway\\x1b\n")
+
+
+def test_the_default_parameter_file_holds_the_programs_own_defaults(ros):
+    (ros.folder / "none.yaml").write_text("{}")
+    fleet = ros.write_fleet([{"name": "ada", "x": 0, "y": 0}])
+
+    def effective(params_file):
+        plan = make_plan("swarm", ros.folder, fleet=fleet, params_file=params_file, use_rviz=False)
+        for path, text in plan.files.items():
+            path.write_text(text)
+        processes = [start_node(ros, node) for node in nodes_of(plan).values()]
+        for process in processes:
+            ros.wait_for_log(process, "parameters: ")
+            assert process.stop() == 0
+            assert "unknown parameter" not in process.log
+        assert plan.warnings == []
+        return [re.search("parameters: .*", process.log)[0] for process in processes]
+
+    assert effective(CONFIG / "params.yaml") == effective(ros.folder / "none.yaml")
+
+
+@pytest.mark.heavy
+def test_a_planned_swarm_is_paused_loses_a_robot_resumes_and_repairs_itself(ros, roster):
+    robots = [
+        {"name": "mast", "x": 0, "y": 0, "static": True},
+        {"name": "relay", "x": 1.6, "y": 0},
+        {"name": "far", "x": 3.2, "y": 0, "yaw": 3.0},
+    ]
+    fleet = ros.write_fleet(robots, range=2, beacon_period=0.25, failure_timeout=2)
+    plan = make_plan("swarm", ros.folder, fleet=fleet, use_rviz=False)
+    for path, text in plan.files.items():
+        path.write_text(text)
+    processes = {name: start_node(ros, node) for name, node in nodes_of(plan).items()}
+    for name in ("/relay/linar_node", "/relay/kobuki_bridge"):
+        roster.record("relay", processes[name].pid)
+    monitor = processes["/linar_monitor"]
+    truth = ros.record(Odometry, "/far/ground_truth", BEST_EFFORT)
+    statuses = ros.record(RobotStatus, "/swarm/status", BEST_EFFORT)
+
+    def gap():
+        position = truth[-1].pose.pose.position
+        return math.hypot(position.x, position.y)
+
+    ros.wait_for_log(monitor, "k = 1 (target 1): healthy; 3 heard")
+    ros.wait_for(lambda: truth and any(status.plan for status in statuses), "the relay's plan")
+    assert finish(ros, run_command(ros, "pause")) == (0, "Paused 3 of 3: far, mast, relay\n")
+    assert finish(ros, run_command(ros, "kill_robot", "relay"))[0] == 0
+    ros.wait_for_log(monitor, "2 heard, 1 failed")
+    ros.spin_for(1)
+    assert gap() == pytest.approx(3.2)
+    assert finish(ros, run_command(ros, "resume")) == (0, "Resumed 2 of 2: far, mast\n")
+    ros.wait_for_log(monitor, "k = 1 (target 1): healthy; 2 heard, 1 failed")
+    assert gap() <= 2

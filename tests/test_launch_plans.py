@@ -1,0 +1,212 @@
+"""What each launch file starts, and the files that it writes."""
+
+import re
+import subprocess
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+import yaml
+
+from harness import ROOT, require_tool
+from launching import CONFIG, make_plan, nodes_of
+from linar_launch.arguments import DESCRIPTIONS, defaults
+from linar_launch.document import LaunchError
+from linar_launch.plan import Command, Role
+from linar_launch.planner import PLANNERS
+
+FLEET = """
+k: 1
+range: 4
+margin: 0.2
+robots:
+  - {name: ada, x: 10, y: 2, yaw: 0.5}
+  - {name: mast, x: 14, y: 4, static: true, id: 40}
+"""
+SHARED = {"k": 1, "range": 4.0, "margin": 0.2}
+
+
+@pytest.fixture
+def plan(tmp_path):
+    def plan(launch_file, fleet=FLEET, **arguments):
+        for name, text in [("fleet", fleet), ("params_file", arguments.pop("params", "{}"))]:
+            arguments[name] = tmp_path / f"my_{name}.yaml"
+            arguments[name].write_text(text)
+        return make_plan(launch_file, tmp_path, **arguments)
+
+    return plan
+
+
+def written(plan, name):
+    return next(text for path, text in plan.files.items() if path.name == name)
+
+
+def test_a_real_robot_gets_its_id_its_start_pose_and_a_driver(plan):
+    nodes = nodes_of(plan("robot", namespace="/ada", device_port="/dev/ttyUSB1"))
+    time = {"use_sim_time": False}
+    assert {name: node.parameters for name, node in nodes.items()} == {
+        "/ada/kobuki": {"device_port": "/dev/ttyUSB1", "base_frame": "base_footprint", **time},
+        "/ada/linar_node": {"id": 1, **SHARED, **time},
+        "/ada/kobuki_bridge": {"start_x": 10.0, "start_y": 2.0, "start_yaw": 0.5, **time},
+    }
+    assert nodes["/ada/kobuki"].remappings["/tf"] == "tf"
+
+
+def test_a_robot_can_use_a_driver_that_already_runs(plan):
+    robot = plan("robot", namespace="ada", use_driver="False", velocity_topic="/cmd_vel")
+    nodes = nodes_of(robot)
+    assert list(nodes) == ["/ada/linar_node", "/ada/kobuki_bridge"]
+    assert nodes["/ada/kobuki_bridge"].remappings == {"commands/velocity": "/cmd_vel"}
+    assert robot.environment == {}
+
+
+def test_a_static_robot_runs_the_node_alone(plan):
+    (node,) = plan("robot", namespace="mast").programs
+    fixed = {"id": 40, "mobile": False, "position": [14.0, 4.0], "use_sim_time": False}
+    assert (node.executable, node.parameters) == ("linar_node", SHARED | fixed)
+
+
+def test_only_the_robots_of_a_simulation_may_die(plan):
+    assert {name: node.role for name, node in nodes_of(plan("swarm")).items()} == {
+        "/kobuki_sim": Role.ESSENTIAL,
+        "/ada/linar_node": Role.KILLABLE,
+        "/ada/kobuki_bridge": Role.KILLABLE,
+        "/mast/linar_node": Role.KILLABLE,
+        "/linar_monitor": Role.OPTIONAL,
+        "/rviz2": Role.OPTIONAL,
+    }
+
+
+def test_the_fleet_overrides_the_parameter_file_and_says_so(plan):
+    params = "linar_node: {ros__parameters: {k: 5, speed: 0.1}}\nlinar_nod: {ros__parameters: {}}"
+    swarm = plan("swarm", params=params)
+    parameters = nodes_of(swarm)["/ada/linar_node"].parameters
+    assert (parameters["k"], parameters["speed"]) == (1, 0.1)
+    unused, overridden = swarm.warnings
+    assert "line 2: `linar_nod` names no node" in unused
+    assert "`k` of linar_node is ignored" in overridden
+
+
+@pytest.mark.parametrize("launch_file", ["swarm", "gazebo"])
+def test_a_simulation_stays_on_loopback_unless_told_otherwise(plan, launch_file):
+    environment = plan(launch_file).environment
+    profile = ElementTree.parse(environment["FASTRTPS_DEFAULT_PROFILES_FILE"])
+    assert {address.text for address in profile.iterfind(".//{*}address")} == {"127.0.0.1"}
+    assert (environment["GZ_IP"], environment["ROS_STATIC_PEERS"]) == ("127.0.0.1", "")
+    cyclone = plan(launch_file, environment={"RMW_IMPLEMENTATION": "rmw_cyclonedds_cpp"})
+    assert cyclone.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
+    unconfined = plan(launch_file, loopback=False).environment
+    assert unconfined.keys() <= {"GZ_PARTITION", "GZ_SIM_RESOURCE_PATH"}
+
+
+CROWD = yaml.dump({**SHARED, "robots": [{"name": f"r{n}", "x": n, "y": 0} for n in range(60)]})
+
+
+@pytest.mark.parametrize(
+    ("launch_file", "arguments", "expected"),
+    [
+        ("robot", {"namespace": "eve"}, "no robot is named 'eve'; there are ada, mast"),
+        ("swarm", {"use_rviz": "nope"}, "`use_rviz` must be true or false, not 'nope'"),
+        ("swarm", {"fleet": CROWD}, "60 robots need 123 processes"),
+        ("swarm", {"fleet": FLEET.replace("14, y: 4", "10, y: 2.3")}, "ada and mast start 0.300 m"),
+        ("gazebo", {"fleet": FLEET.replace("mast", "floor")}, "robot floor's name is taken"),
+        ("gazebo", {"world": "absent.sdf"}, "absent.sdf: cannot read the world"),
+        ("gazebo", {"world": CONFIG / "params.yaml"}, "not valid XML"),
+        ("gazebo", {"world": CONFIG / "gazebo/kobuki.sdf"}, "there is no <world>"),
+        ("monitor", {"rviz_config_file": "absent.rviz"}, "`rviz_config_file` is not a file"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_cannot_work_is_refused_before_anything_starts(plan, launch_file, arguments, expected):
+    with pytest.raises(LaunchError, match=re.escape(expected)):
+        plan(launch_file, **arguments)
+
+
+def test_a_world_without_physics_is_refused(plan, tmp_path):
+    world = tmp_path / "still.sdf"
+    world.write_text((CONFIG / "gazebo/world.sdf").read_text().replace("::Physics", "::Contact"))
+    with pytest.raises(LaunchError, match="lack Physics"):
+        plan("gazebo", world=world)
+
+
+def test_gazebo_has_one_clock_that_every_robot_follows(plan):
+    gazebo = plan("gazebo")
+    topics = yaml.safe_load(written(gazebo, "bridge.yaml"))
+    assert [(topic["topic_name"], topic["direction"]) for topic in topics] == [
+        ("/clock", "GZ_TO_ROS"),
+        ("/ada/ground_truth", "GZ_TO_ROS"),
+        ("/ada/odom", "GZ_TO_ROS"),
+        ("/ada/commands/velocity", "ROS_TO_GZ"),
+        ("/mast/ground_truth", "GZ_TO_ROS"),
+    ]
+    nodes = nodes_of(gazebo)
+    assert [node.package for node in nodes.values()].count("ros_gz_bridge") == 1
+    assert all(node.parameters["use_sim_time"] for node in nodes.values() if node.robot)
+    assert nodes["/command_timeout"].arguments == ["ada"]
+
+
+@pytest.mark.parametrize(("headless", "flags"), [(True, ["-s"]), (False, ["-s", "-g"])])
+def test_headless_gazebo_has_no_window(plan, headless, flags):
+    programs = plan("gazebo", headless=headless).programs
+    assert [program.words[2] for program in programs if isinstance(program, Command)] == flags
+
+
+def test_each_model_has_its_own_pose_topics_and_wheels(plan):
+    world = ElementTree.fromstring(written(plan("gazebo"), "world.sdf"))
+    model = world.find("world/model[@name='ada']")
+    assert [float(number) for number in model.findtext("pose").split()] == [10, 2, 0, 0, 0, 0.5]
+    topics = [part.text for part in model.iterfind("plugin/*") if part.tag.endswith("topic")]
+    assert topics == ["/ada/commands/velocity", "/ada/odom", "/ada/ground_truth"]
+    # `ign sdf -k` does not look inside plugins.
+    driven = [model.findtext(f"plugin/{side}_joint") for side in ("left", "right")]
+    assert driven == [joint.get("name") for joint in model.findall("joint")]
+
+
+def test_the_sdf_is_valid(tmp_path):
+    ign = require_tool("ign", "libsdformat-dev ignition-tools")
+
+    def is_valid(text):
+        (tmp_path / "checked.sdf").write_text(text)
+        check = subprocess.run([ign, "sdf", "-k", tmp_path / "checked.sdf"], capture_output=True)
+        return check.returncode == 0 and b"Valid." in check.stdout
+
+    world = written(make_plan("gazebo", tmp_path), "world.sdf")
+    assert is_valid((CONFIG / "gazebo/kobuki.sdf").read_text())
+    assert is_valid(world)
+    assert not is_valid(world.replace("<child>wheel_left", "<child>wheel_lost"))
+
+
+def test_the_monitor_expects_the_fleet_and_rviz_has_it_in_view(plan):
+    monitor = plan("monitor", params="/**: {ros__parameters: {frame: hall}}")
+    nodes = nodes_of(monitor)
+    parameters = nodes["/linar_monitor"].parameters
+    assert (parameters["k"], parameters["robots"]) == (1, ["ada", "mast"])
+    layout = yaml.safe_load(monitor.files[Path(nodes["/rviz2"].arguments[1])])
+    manager = layout["Visualization Manager"]
+    view = manager["Views"]["Current"]
+    assert (manager["Global Options"]["Fixed Frame"], view["X"], view["Y"]) == ("hall", 12, 3)
+    assert 500 < 4 * view["Scale"] < layout["Window Geometry"]["Width"]
+
+
+def test_the_monitor_needs_no_fleet(tmp_path):
+    (node,) = make_plan("monitor", tmp_path, use_rviz=False, table=True).programs
+    assert node.parameters == {"table": True, "use_sim_time": False}
+
+
+@pytest.mark.parametrize("launch_file", PLANNERS)
+def test_each_launch_file_has_a_plan_and_documented_arguments(launch_file):
+    assert f'describe("{launch_file}")' in (ROOT / f"launch/{launch_file}.launch.py").read_text()
+    manual = (ROOT / "docs/launch.md").read_text()
+    for name in defaults(launch_file, CONFIG):
+        assert DESCRIPTIONS[name]
+        assert re.search(rf"^\| `{name}` \|[^|]*\b({launch_file}|all)\b", manual, re.MULTILINE)
+
+
+def test_package_xml_names_every_package_that_is_used(tmp_path):
+    manifest = ElementTree.parse(ROOT / "linar/package.xml").getroot()
+    declared = {part.text for part in manifest if part.tag.endswith("depend")} | {"linar"}
+    started = {node.package for node in nodes_of(make_plan("gazebo", tmp_path)).values()}
+    sources = "".join(path.read_text() for path in ROOT.glob("*/src/**/*.rs"))
+    messages = set(re.findall(r"\b(\w+_(?:msgs|srvs|interfaces))::", sources))
+    assert "linar_msgs" in messages
+    assert (started | messages) - declared == set()

@@ -1,0 +1,168 @@
+"""linar_monitor over DDS, fed with statuses that the test makes up."""
+
+import fcntl
+import math
+import os
+import re
+import struct
+import termios
+
+import pytest
+import yaml
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from geometry_msgs.msg import Point
+from linar_msgs.msg import Move, Place, RobotStatus
+from visualization_msgs.msg import Marker, MarkerArray
+
+from harness import ROOT
+
+LAYOUT = yaml.safe_load((ROOT / "config/rviz/linar.rviz").read_text())["Visualization Manager"]
+DISPLAY = next(display for display in LAYOUT["Displays"] if "Topic" in display)
+
+
+def status(number, x, y, links, **fields):
+    usual = {"name": f"r{number}", "status": RobotStatus.TRUSTED, "health": RobotStatus.HEALTHY}
+    settings = {"frame": "map", "k": 2, "range": 3.0, "period": 2.0, "mobile": True}
+    place = {"position": Point(x=x, y=y), "has_position": True}
+    return RobotStatus(id=number, links=links, **(usual | settings | place | fields))
+
+
+def chain_under_repair():
+    plan = Move(mover=3, start=Point(x=4.0), goal=Point(x=2.0, y=0.5))
+    return [
+        status(1, 0.0, 0.0, [2], failed=[Place(id=9, position=Point(x=2.0, y=2.0))]),
+        status(2, 2.0, 0.0, [1, 3], status=RobotStatus.JOINT, plan=[plan]),
+        status(3, 4.0, 0.0, [2], moving=True, goal=[Point(x=2.5, y=1.5)]),
+    ]
+
+
+def broadcast(ros, statuses):
+    publisher = ros.publisher(RobotStatus, "/swarm/status")
+    ros.node.create_timer(0.1, lambda: [publisher.publish(status) for status in statuses])
+
+
+def texts(array):
+    return [marker.text for marker in array.markers if marker.text]
+
+
+def assert_rviz_accepts(array):
+    keys = [(marker.ns, marker.id) for marker in array.markers]
+    assert len(set(keys)) == len(keys)
+    clear, *markers = array.markers
+    assert (clear.action, clear.ns) == (Marker.DELETEALL, "")
+    for marker in markers:
+        vectors = [marker.pose.position, marker.scale, *marker.points]
+        assert all(abs(number) < 1e30 for v in vectors for number in (v.x, v.y, v.z))
+        turn = marker.pose.orientation
+        assert math.hypot(turn.x, turn.y, turn.z, turn.w) == 1
+        assert marker.header.frame_id == LAYOUT["Global Options"]["Fixed Frame"]
+        assert (marker.action, marker.color.a > 0, marker.scale.x > 0) == (Marker.ADD, True, True)
+        assert marker.lifetime.sec > 0
+        if marker.type == Marker.TEXT_VIEW_FACING:
+            assert marker.scale.z > marker.scale.x
+            assert re.fullmatch(r"[!-~][ -~\n]*", marker.text)
+        elif marker.type in (Marker.LINE_LIST, Marker.LINE_STRIP):
+            assert len(marker.points) >= 2
+            assert marker.type == Marker.LINE_STRIP or len(marker.points) % 2 == 0
+        elif marker.type == Marker.ARROW:
+            start, end = marker.points
+            assert start != end
+        else:
+            assert marker.type in (Marker.CYLINDER, Marker.CUBE)
+            assert min(marker.scale.y, marker.scale.z) > 0
+
+
+def test_the_markers_suit_rviz_and_the_shipped_layout(ros):
+    monitor = ros.start("linar_monitor")
+    arrays = ros.record(MarkerArray, DISPLAY["Topic"]["Value"])
+    ros.wait_for(lambda: arrays, "markers of an empty swarm")
+    broadcast(ros, chain_under_repair())
+    ros.wait_for(lambda: "3 heard, 1 failed" in texts(arrays[-1]), "the whole scene")
+    assert {marker.ns for marker in arrays[-1].markers[1:]} == set(DISPLAY["Namespaces"])
+    assert {"k = 1 (target 2): repairing", "r2\nJoint", "#9\nfailed"} <= set(texts(arrays[-1]))
+    for array in arrays:
+        assert_rviz_accepts(array)
+    assert monitor.stop() == 0
+
+
+def test_broken_statuses_spoil_neither_the_markers_nor_the_table(ros):
+    monitor = ros.start("linar_monitor", table=True)
+    arrays = ros.record(MarkerArray, "/linar/markers")
+    nowhere = Point(x=math.nan, y=1e300)
+    broken = [
+        status(4, math.nan, 0.0, [1, 4, 4, 77], range=math.nan, period=-1.0),
+        status(5, 1.0, 1.0, [], name="\x1b[2J\u202e", health=99, health_text="\x1b]0;x\x07"),
+        status(6, 1.0, 2.0, [], moving=True, goal=[nowhere], plan=[Move(goal=nowhere)]),
+        status(7, 1.0, 3.0, [], name="", frame="", failed=[Place(id=8, position=nowhere)]),
+    ]
+    broadcast(ros, chain_under_repair() + broken)
+    ros.wait_for(lambda: arrays and "7 heard, 1 failed" in texts(arrays[-1]), "every robot")
+    assert_rviz_accepts(arrays[-1])
+    ros.wait_for_log(monitor, "7 heard")
+    assert monitor.stop() == 0
+    assert "?[2J?" in monitor.log
+    assert re.fullmatch(r"[ -~\n]*", monitor.log)
+
+
+def test_diagnostics_follow_a_robot_from_healthy_to_silent(ros):
+    ros.start("linar_monitor", k=2, robots=["r1", "r2", "r3", "spare"])
+    reports = ros.record(DiagnosticArray, "/diagnostics")
+    statuses = [status(n, float(n), 0.0, [1, 2, 3], period=0.5) for n in (1, 2, 3)]
+    broadcast(ros, statuses)
+
+    def wait_for_levels(swarm, r3):
+        ok, stale = DiagnosticStatus.OK, DiagnosticStatus.STALE
+        levels = {"swarm": swarm, "robot r1": ok, "robot r2": ok, "robot r3": r3}
+        wanted = {f"linar: {name}": level for name, level in levels.items()}
+        wanted["linar: robot spare"] = stale
+        ros.wait_for(
+            lambda: reports and {s.name: s.level for s in reports[-1].status} == wanted, levels
+        )
+        return {pair.key: pair.value for pair in reports[-1].status[0].values}
+
+    assert wait_for_levels(DiagnosticStatus.OK, DiagnosticStatus.OK)["k"] == "2"
+    statuses.pop()
+    assert wait_for_levels(DiagnosticStatus.ERROR, DiagnosticStatus.STALE)["k"] == "1"
+
+
+def test_in_a_terminal_the_table_is_redrawn_in_place_and_fits(ros):
+    screen, terminal = os.openpty()
+    fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("HHHH", 24, 40, 0, 0))
+    os.set_blocking(screen, False)
+    monitor = os.path.join(os.environ["LINAR_BIN"], "linar_monitor")
+    ros.run(["sh", "-c", 'exec "$0" >"$1"', monitor, os.ttyname(terminal)])
+    broadcast(ros, chain_under_repair())
+    output = bytearray()
+
+    def whole_table():
+        try:
+            output.extend(os.read(screen, 1 << 16))
+        except BlockingIOError:
+            return None
+        frames = re.findall(r"\x1b\[H(.*?)\x1b\[J", output.decode(), re.DOTALL)
+        return next((frame for frame in frames if frame.count("\n") == 8), None)
+
+    lines = re.sub(r"\x1b\[\d*[mK]", "", ros.wait_for(whole_table, "the table")).splitlines()
+    assert lines[5].split()[:3] == ["r2", "2", "Joint"]
+    assert max(map(len, lines)) == 39
+
+
+def test_the_monitor_only_listens_to_statuses(ros):
+    ros.start("linar_monitor")
+    ros.publisher(RobotStatus, "/swarm/status")
+    ros.wait_for(lambda: "linar_monitor" in ros.node.get_node_names(), "the monitor's node")
+
+    def topics(ask):
+        return {name for name, _ in ask("linar_monitor", "/")} - {"/rosout"}
+
+    publishes = ros.node.get_publisher_names_and_types_by_node
+    ros.wait_for(lambda: len(topics(publishes)) >= 2, "its publishers")
+    assert topics(publishes) == {"/diagnostics", "/linar/markers"}
+    assert topics(ros.node.get_subscriber_names_and_types_by_node) == {"/swarm/status"}
+
+
+@pytest.mark.parametrize(("name", "value"), [("robots", 5), ("k", "two")])
+def test_a_bad_parameter_is_named(ros, name, value):
+    monitor = ros.start("linar_monitor", **{name: value})
+    assert monitor.wait() == 2
+    assert f"parameter `{name}` must be" in monitor.log
