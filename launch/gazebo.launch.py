@@ -1,7 +1,6 @@
 """A whole fleet in Gazebo Harmonic, with the monitor."""
 
 from launch import LaunchDescription
-
 from linar_launch.actions import describe
 
 

@@ -1,7 +1,6 @@
 """The operator's view of a running swarm: the monitor and rviz."""
 
 from launch import LaunchDescription
-
 from linar_launch.actions import describe
 
 

@@ -6,13 +6,13 @@ import signal
 
 import pytest
 from geometry_msgs.msg import Twist, Vector3
-from linar_msgs.msg import RobotStatus
 from nav_msgs.msg import Odometry
 
 from harness import BEST_EFFORT
 from launching import CONFIG, make_plan, nodes_of, run_command, start_node
 from linar_launch.document import LaunchError
 from linar_launch.roster import Roster
+from linar_msgs.msg import RobotStatus
 
 
 def finish(ros, process):

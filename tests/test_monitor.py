@@ -11,10 +11,10 @@ import pytest
 import yaml
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import Point
-from linar_msgs.msg import Move, Place, RobotStatus
 from visualization_msgs.msg import Marker, MarkerArray
 
 from harness import ROOT
+from linar_msgs.msg import Move, Place, RobotStatus
 
 LAYOUT = yaml.safe_load((ROOT / "config/rviz/linar.rviz").read_text())["Visualization Manager"]
 DISPLAY = next(display for display in LAYOUT["Displays"] if "Topic" in display)

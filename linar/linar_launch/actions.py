@@ -5,7 +5,6 @@ import shutil
 from pathlib import Path
 
 from ament_index_python.packages import get_package_share_path, get_packages_with_prefixes
-from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
     ExecuteProcess,
@@ -19,6 +18,7 @@ from launch.logging import get_logger, launch_config
 from launch_ros.actions import Node as NodeAction
 from launch_ros.parameter_descriptions import ParameterValue
 
+from launch import Action, LaunchContext, LaunchDescription
 from linar_launch.arguments import DESCRIPTIONS, Request, defaults
 from linar_launch.document import LaunchError
 from linar_launch.plan import Command, Node, Plan, Role

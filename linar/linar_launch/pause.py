@@ -6,12 +6,12 @@ import os
 import sys
 import time
 
-from linar_msgs.msg import RobotStatus
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.utilities import remove_ros_args
 from std_msgs.msg import Bool
 
 from linar_launch.session import Session
+from linar_msgs.msg import RobotStatus
 
 _REPEAT_PERIOD = 0.25
 # Discovery may still turn up robots, so wait this long after the latest.
