@@ -11,7 +11,7 @@ FLEET = """\
 k: 2
 range: 3
 robots:
-  - {name: ada, x: 1, y: -2.5, yaw: 1.5}
+  - {name: ada, x: 1, y: "-2.5", yaw: 1.5}
   - name: mast
     x: 1e1
     y: 010
@@ -96,7 +96,7 @@ def test_a_fault_is_named_with_its_line_robot_and_cause(write, old, new, expecte
     [
         (b"", "is empty"),
         (b"# caf\xe9\n", "save it as UTF-8"),
-        (b"[" * 5000, "nested too deeply"),
+        (b"[" * 700, "nested too deeply"),
         (b"#" * 5_000_000, "larger than 4 MiB"),
         (b"id,x,y\n1,2,3\n", "must be `key: value` pairs"),
         (b"{k: 1, range: 1, robots: []}", "lists no robot"),

@@ -82,12 +82,12 @@ class Value:
         return value
 
     def number(self, least: float, most: float) -> float:
-        value = self.scalar()
-        if isinstance(value, bool | str) or not math.isfinite(value):
+        value = float(self.text()) if _DECIMAL.fullmatch(self.text()) else math.nan
+        if not math.isfinite(value):
             raise self._mismatch("a number")
         if not least <= value <= most:
             raise self._mismatch(f"from {least:.10g} to {most:.10g}")
-        return float(value)
+        return value
 
     def whole_number(self, least: int, most: int) -> int:
         value = self.number(least, most)
