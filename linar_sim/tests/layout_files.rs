@@ -191,6 +191,7 @@ fn files_that_cannot_be_used_say_why() {
         ("a.txt", "hello\n", "line 1: found neither"),
         ("a.xlsx", "PK\x03\x04", "save the sheet as CSV"),
         ("a.json", "{\"nodes\": [\n{\"x\": 1,", "not valid JSON or YAML"),
+        ("a.json", "{\"x\": [0, 1], \"y\": [5, 5]}", "line 1: x and y are whole columns"),
         ("a.yaml", "k: 1.5\nrobots: [[0, 0]]", "line 1: `k` is \"1.5\", not a whole number"),
         ("a.yaml", "k: 1\nk: 2\nrobots: [[0, 0]]", "line 2: `k` is given twice"),
         ("a.yaml", "robots: [[0, 0]]\n---\nrobots: [[1, 1]]", "line 3: a second document"),
@@ -208,6 +209,7 @@ fn sizes_are_limited() {
     assert_refused("a.txt", "0 0\n".repeat(MAX_ROBOTS + 1), "limit of 100000 robots");
     assert_refused("a.json", "[".repeat(100) + &"]".repeat(100), "nested more than");
     assert_refused("a.yaml", "- ".repeat(100_000), "nested more than");
+    assert_refused("a.json", format!("[{}1]", "1,".repeat(1_500_000)), "limit of 1500000 values");
     let doubling = (1..30).map(|n| format!("a{n}: &a{n} [*a{0}, *a{0}]\n", n - 1));
     let bomb = format!("a0: &a0 {}\n{}", "x".repeat(1000), doubling.collect::<String>());
     assert_refused("a.yaml", bomb, "the values take more than");

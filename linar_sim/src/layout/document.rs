@@ -11,10 +11,12 @@ use super::{Problem, Robot, Roster, Settings, quoted, table};
 
 pub(super) fn read(root: &Node, roster: &mut Roster) -> Result<Settings, Problem> {
     let fleet = entry(root, "robots")?;
-    let list = match fleet.or(entry(root, "nodes")?).filter(|list| list.text().is_none()) {
-        Some(list) => list,
-        None => find_list(root)?,
-    };
+    let named = fleet.or(entry(root, "nodes")?).filter(|list| list.text().is_none());
+    if let Some(node) = named.or(Some(root)).filter(|node| holds_columns(node)) {
+        let advice = "write one {id, x, y} for each robot (in pandas, orient=\"records\")";
+        return Err(Problem::at(node.line, format!("x and y are whole columns: {advice}")));
+    }
+    let list = named.map_or_else(|| find_list(root), Ok)?;
     let is_root = std::ptr::eq(list, root);
     let is_setting = |key: &str, node: &Node| {
         is_root && node.text().is_some() && SETTINGS.iter().any(|s| s.eq_ignore_ascii_case(key))
@@ -71,6 +73,14 @@ fn has_position(node: &Node) -> bool {
             [Role::X, Role::Y, Role::Position, Role::Degrees].iter().any(|&role| columns.has(role))
         }
     }
+}
+
+/// `{"x": [0, 1], "y": [5, 5]}` would otherwise pass for two robots called x and y.
+fn holds_columns(map: &Node) -> bool {
+    ["x", "y"].iter().all(|axis| {
+        let column = entry(map, axis).ok().flatten();
+        column.is_some_and(|node| node.text().is_none() && !columns(node).has(Role::X))
+    })
 }
 
 /// The one list or map of robots in a file that calls it neither `robots` nor `nodes`.

@@ -10,6 +10,8 @@ use saphyr_parser::{Event, Parser, ScalarStyle, StrInput};
 use super::{MAX_BYTES, Problem, cells};
 
 const MAX_DEPTH: usize = 32;
+/// The parser buffers a whole bracketed list, at several hundred bytes for each value.
+const MAX_VALUES: usize = 1_500_000;
 /// The bytes that a tree may take. Aliases could otherwise make a small file fill the memory.
 const MAX_WEIGHT: usize = 8 * MAX_BYTES;
 
@@ -77,6 +79,11 @@ pub(super) fn looks_nested(text: &str) -> bool {
 }
 
 pub(super) fn parse(text: &str) -> Result<Node, Problem> {
+    if text.matches([',', '[', '{']).count() > MAX_VALUES {
+        return Err(Problem::new(format!(
+            "the file has more than the limit of {MAX_VALUES} values"
+        )));
+    }
     let is_json = starts_as_json(text);
     let text = if is_json { Cow::Owned(json_as_yaml(text)) } else { Cow::Borrowed(text) };
     let mut builder =
