@@ -4,7 +4,8 @@ import math
 from itertools import pairwise
 
 import pytest
-from action_msgs.msg import GoalStatus
+from action_msgs.msg import GoalStatus, GoalStatusArray
+from action_msgs.srv import CancelGoal
 from geometry_msgs.msg import Twist
 from kobuki_ros_interfaces.msg import Led
 
@@ -40,7 +41,7 @@ def test_stamped_commands_keep_within_the_limits(ros):
     limits = {"max_speed": 0.1, "max_turn_rate": 0.2}
     limits |= {"max_acceleration": 0.1, "max_turn_acceleration": 0.3}
     bridge = Bridge(ros, {"commands/velocity": "cmd_vel"}, stamped_velocity=True, **limits)
-    bridge.send(50.0, 10.0)
+    bridge.send(50.0, 6.25)
     ros.wait_for(lambda: len(bridge.commands) > 40, "commands")
     twists = [command.twist for command in bridge.commands]
     assert bridge.commands[0].header.frame_id == "base_footprint"
@@ -132,3 +133,19 @@ def test_the_leds_show_status_motion_and_hazard(ros):
     expect(RobotStatus.TRUSTED, [Led.GREEN, Led.RED])
     bridge.process.stop()
     expect(RobotStatus.TRUSTED, [Led.BLACK, Led.BLACK])
+
+
+def test_every_goal_gets_a_final_status_and_few_are_remembered(ros):
+    bridge = Bridge(ros)
+    lists = ros.record(GoalStatusArray, "/rover/move_to/_action/status", LATCHED)
+    running = bridge.send(1.0, 0.0)
+    for _ in range(40):
+        bridge.send(math.nan, 0.0)
+    assert ros.call(CancelGoal, "/rover/move_to/_action/cancel_goal").goals_canceling
+    assert bridge.result(running).outcome == Result.CANCELED
+
+    def statuses():
+        return [goal.status for goal in lists[-1].status_list] if lists else []
+
+    ros.wait_for(lambda: GoalStatus.STATUS_CANCELED in statuses(), "the final status")
+    assert statuses() == [GoalStatus.STATUS_CANCELED] + [GoalStatus.STATUS_ABORTED] * 31

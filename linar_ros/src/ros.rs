@@ -17,7 +17,7 @@ const LONGEST_WAIT: Duration = Duration::from_millis(250);
 
 /// The program's ROS node. [`crate::run`] makes it.
 pub struct Ros {
-    /// For what has no shorthand here, such as actions. Spin it through [`Ros::spin`] only.
+    /// For what has no shorthand here, such as action clients. Spin it through [`Ros::spin`] only.
     pub node: Node,
     clock: Clock,
     parameters: Parameters,

@@ -1,5 +1,6 @@
 //! `kobuki_bridge`: serves `move_to` on the topics of the Kobuki driver.
 
+mod action;
 mod goal;
 mod leds;
 mod locating;
@@ -12,7 +13,7 @@ mod wheels;
 use crate::convert::read_point;
 use crate::drive::{Ending, Outcome, Pilot, Step, Surroundings};
 use crate::kobuki::{Hazards, Point, Pose, position};
-use anyhow::{Context, Result};
+use anyhow::Result;
 use goal::Goal;
 use linar_ros::{Inbox, Ros};
 use r2r::{QosProfile, geometry_msgs::msg::PoseArray, linar_msgs::msg::RobotStatus};
@@ -55,7 +56,7 @@ struct Bridge {
     wheels: wheels::Wheels,
     leds: leds::Leds,
     navigator: Navigator,
-    requests: Inbox<goal::Request>,
+    server: action::ActionServer,
     statuses: Inbox<RobotStatus>,
     obstacle_lists: Inbox<PoseArray>,
     goal: Option<Goal>,
@@ -84,9 +85,7 @@ impl Bridge {
             },
             statuses: ros.subscribe("linar/status", newest.clone().best_effort())?,
             obstacle_lists: ros.subscribe("linar/obstacles", newest.transient_local())?,
-            requests: Inbox::new(
-                ros.node.create_action_server("move_to").context("cannot serve move_to")?,
-            ),
+            server: action::ActionServer::new(ros)?,
             goal: None,
             obstacles: Vec::new(),
             status_at: Duration::ZERO,
@@ -111,15 +110,14 @@ impl Bridge {
         if let Navigator::Nav2(nav2) = &mut self.navigator {
             nav2.receive();
         }
-        if self.goal.as_mut().is_some_and(Goal::is_canceled) {
+        self.server.serve_results();
+        if self.server.take_cancel() {
             self.end(ros, &Outcome::Canceled.because("canceled"));
             is_urgent = true;
         }
-        for request in self.requests.drain().collect::<Vec<_>>() {
-            if let Some(goal) = Goal::accept(request, now, here) {
-                self.begin(goal);
-                is_urgent = true;
-            }
+        if let Some(goal) = Goal::accept(&mut self.server, ros, here) {
+            self.begin(goal);
+            is_urgent = true;
         }
         is_urgent
     }
@@ -128,6 +126,7 @@ impl Bridge {
         let target = goal.target;
         if let Some(old) = self.goal.replace(goal) {
             old.end(
+                &mut self.server,
                 &Outcome::Replaced.because("replaced by a newer goal"),
                 self.locating.last_position(),
             );
@@ -169,7 +168,7 @@ impl Bridge {
         match known {
             Ok(pose) => {
                 self.blind_since = None;
-                goal.give_feedback(now, position(&pose));
+                goal.give_feedback(&self.server, now, position(&pose));
                 let target = goal.target;
                 self.navigate(ros, pose, target, hazards)
             }
@@ -223,7 +222,7 @@ impl Bridge {
         // The node should know where the robot stands by the time it hears the result.
         self.locating.publish(ros);
         if let Some(goal) = self.goal.take() {
-            goal.end(ending, self.locating.last_position());
+            goal.end(&mut self.server, ending, self.locating.last_position());
         }
     }
 
