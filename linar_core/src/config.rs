@@ -15,12 +15,15 @@ use crate::message::MAX_NEIGHBOURS;
 pub enum Algorithm {
     /// Exact statuses, repairs planned beforehand, and moves that stop short.
     Linar,
+    /// The published method: statuses found once, and moves onto the failed robot's place.
+    Paper,
 }
 
 impl fmt::Display for Algorithm {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Linar => "linar",
+            Self::Paper => "paper",
         })
     }
 }
@@ -31,7 +34,8 @@ impl FromStr for Algorithm {
     fn from_str(name: &str) -> Result<Self, ConfigError> {
         match name {
             "linar" => Ok(Self::Linar),
-            _ => Err(ConfigError::new("algorithm", "`linar`", name)),
+            "paper" => Ok(Self::Paper),
+            _ => Err(ConfigError::new("algorithm", "`linar` or `paper`", name)),
         }
     }
 }

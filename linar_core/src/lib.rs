@@ -9,6 +9,7 @@ pub mod geometry;
 mod graph;
 mod linar;
 pub mod message;
+mod paper;
 mod peers;
 pub mod repair;
 mod report;

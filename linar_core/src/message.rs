@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::config::Algorithm;
 use crate::geometry::{Point, is_usable};
+pub use crate::paper::message::{MAX_CHAIN, MAX_EXCLUDED, PaperMessage, PathSearch, Standing};
 use crate::report::{Conflict, Trouble};
 use crate::wire;
 
@@ -89,6 +90,8 @@ pub enum Message {
     Notice(Notice),
     /// The operator's latest word on movement, which every robot passes on.
     Pause(Pause),
+    /// A message of the `paper` algorithm.
+    Paper(PaperMessage),
 }
 
 /// Tells one state of a record from another.
@@ -253,6 +256,7 @@ impl Message {
     fn is_well_formed(&self) -> bool {
         match self {
             Self::Record(record) => record.is_well_formed(),
+            Self::Paper(message) => message.is_well_formed(),
             Self::Want(want) => want.add.len().max(want.drop.len()) <= MAX_VIEW,
             Self::SyncRequest(request) => request.held.len() <= MAX_VIEW,
             Self::SyncReply(reply) => reply.wants.len() <= MAX_VIEW,

@@ -7,6 +7,7 @@ use crate::config::{Algorithm, Config, ConfigError};
 use crate::geometry::{Point, is_usable};
 use crate::linar::{Job, Linar, Planned};
 use crate::message::{Beacon, Message, Packet, Pause, RobotId};
+use crate::paper::Paper;
 use crate::peers::{PeerChange, Peers};
 use crate::report::{Event, Health, Report, Status};
 use crate::strategy::{Stimulus, Strategy};
@@ -79,8 +80,9 @@ impl Robot {
             return Err(ConfigError::new("position", "two numbers within 1e9 m", position));
         }
         let body = Body::new(id, boot, config, now, position);
-        let strategy = match body.config.algorithm {
+        let strategy: Box<dyn Strategy> = match body.config.algorithm {
             Algorithm::Linar => Box::new(Linar::new(&body)),
+            Algorithm::Paper => Box::new(Paper::new(&body)),
         };
         Ok(Self { body, peers: Peers::default(), strategy, announced: Default::default() })
     }

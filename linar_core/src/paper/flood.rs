@@ -1,0 +1,89 @@
+//! Discover and Explore (lines 25 to 35): one robot's part in other robots' path searches.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
+
+use super::message::{PaperMessage, PathSearch};
+use super::send;
+use crate::body::Body;
+use crate::message::{MAX_VIEW, RobotId};
+
+#[derive(Debug, Default)]
+struct Part {
+    has_relayed: bool,
+    is_scheduled: bool,
+    /// It has passed the flood on, or must not.
+    is_over: bool,
+}
+
+/// The paper's `R`.
+#[derive(Debug, Default)]
+pub(super) struct Floods {
+    parts: FxHashMap<PathSearch, Part>,
+    /// When each part is forgotten, soonest first.
+    expiries: VecDeque<(Duration, PathSearch)>,
+    /// The floods that this robot is to start, soonest first.
+    starts: VecDeque<(Duration, PathSearch)>,
+}
+
+impl Floods {
+    /// A full table refuses new searches: evicting a live one would let its flood circle for ever.
+    fn part(&mut self, body: &Body, search: PathSearch) -> Option<&mut Part> {
+        while let Some(&(_, old)) = self.expiries.front().filter(|(due, _)| *due <= body.now) {
+            self.parts.remove(&old);
+            self.expiries.pop_front();
+        }
+        if search.initiator != body.id
+            && self.parts.len() < MAX_VIEW
+            && !self.parts.contains_key(&search)
+        {
+            self.parts.insert(search, Part::default());
+            self.expiries.push_back((body.now + body.config.failure_timeout * 6, search));
+        }
+        self.parts.get_mut(&search)
+    }
+
+    pub(super) fn discover(
+        &mut self,
+        body: &mut Body,
+        from: RobotId,
+        search: PathSearch,
+        excluded: &[RobotId],
+    ) {
+        let Some(part) = self.part(body, search) else { return };
+        if from == search.initiator && !std::mem::replace(&mut part.has_relayed, true) {
+            send(body, PaperMessage::Discover { search, excluded: excluded.to_vec() });
+        }
+        if body.id == search.source || excluded.contains(&body.id) {
+            part.is_over = true;
+        } else if from == search.source && !std::mem::replace(&mut part.is_scheduled, true) {
+            // The wait lets every excluded robot hear that it is.
+            self.starts.push_back((body.now + body.config.beacon_period / 4, search));
+        }
+    }
+
+    pub(super) fn explore(&mut self, body: &mut Body, search: PathSearch) {
+        let Some(part) = self.part(body, search) else { return };
+        if !std::mem::replace(&mut part.is_over, true) {
+            let answer = if body.id == search.target {
+                PaperMessage::Confirm
+            } else {
+                PaperMessage::Explore
+            };
+            send(body, answer(search));
+        }
+    }
+
+    pub(super) fn deadline(&self) -> Option<Duration> {
+        self.starts.front().map(|&(due, _)| due)
+    }
+
+    pub(super) fn wake(&mut self, body: &mut Body) {
+        while let Some(&(_, search)) = self.starts.front().filter(|(due, _)| *due <= body.now) {
+            self.starts.pop_front();
+            self.explore(body, search);
+        }
+    }
+}

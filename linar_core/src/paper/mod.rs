@@ -1,0 +1,314 @@
+//! The published algorithm, with its slips repaired and no more. Line numbers are those of
+//! Algorithm 1 in Akram, Dagdeviren and Tavli; docs/evaluation.md lists the repairs.
+//!
+//! A status is worked out when a robot starts nearby, and never after a failure or a move.
+//! Nothing is sent twice, as the paper assumes a radio that loses nothing.
+
+mod election;
+mod flood;
+pub(crate) mod message;
+mod status;
+mod tables;
+
+use std::time::Duration;
+
+use self::flood::Floods;
+use self::message::{MAX_CHAIN, PaperMessage, PathSearch, Standing};
+use self::status::{MissingPath, View};
+use self::tables::{Table, Tables};
+use crate::body::Body;
+use crate::geometry::{Point, in_range};
+use crate::message::{MAX_PLACES, Message, Place, RobotId};
+use crate::peers::{PeerChange, Peers};
+use crate::report::{Event, Health, Report, Status, Trouble};
+use crate::robot::Output;
+use crate::strategy::{Stimulus, Strategy};
+
+fn send(body: &mut Body, message: PaperMessage) {
+    body.send(Message::Paper(message));
+}
+
+/// The paper's `ts`: long enough for every neighbour to have reached the same step.
+fn step_time(body: &Body) -> Duration {
+    body.config.beacon_period * 9 / 4
+}
+
+#[derive(Debug, Default)]
+struct Timers {
+    start: Option<Duration>,
+    create_graph: Option<Duration>,
+    detect_state: Option<Duration>,
+    /// Searches that are still unconfirmed have most likely failed; nothing says so.
+    searches_end: Option<Duration>,
+    tell: Option<Duration>,
+}
+
+/// A move that this robot was elected for. It outlasts a pause.
+#[derive(Debug)]
+struct Errand {
+    goal: Point,
+    /// Sent on setting off.
+    announcement: Option<PaperMessage>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Paper {
+    timers: Timers,
+    tables: Tables,
+    floods: Floods,
+    has_met_anyone: bool,
+    has_graph: bool,
+    standing: Option<Standing>,
+    epoch: u8,
+    /// The paper's `T`.
+    unconfirmed: Vec<PathSearch>,
+    view_size: usize,
+    errand: Option<Errand>,
+    trouble: Option<Trouble>,
+    wrecks: Vec<Place>,
+}
+
+impl Paper {
+    pub(crate) fn new(body: &Body) -> Self {
+        let timers = Timers { start: Some(body.now + step_time(body)), ..Timers::default() };
+        Self { timers, epoch: body.boot as u8, ..Self::default() }
+    }
+
+    fn hear(&mut self, body: &mut Body, peers: &Peers, from: RobotId, message: &PaperMessage) {
+        match message {
+            PaperMessage::Start(_) if self.timers.start.is_some() => {}
+            PaperMessage::Start(_) => self.create_graph_soon(body),
+            PaperMessage::Ngb { is_setup, neighbours } => {
+                self.tables.hear_places(from, neighbours);
+                if *is_setup && self.has_graph {
+                    self.detect_state_soon(body, peers);
+                }
+            }
+            PaperMessage::Gone(ids) => self.tables.hear_gone(from, ids),
+            PaperMessage::Discover { search, excluded } => {
+                self.floods.discover(body, from, *search, excluded)
+            }
+            PaperMessage::Explore(search) => self.floods.explore(body, *search),
+            PaperMessage::Confirm(search) => self.confirm(body, search),
+            PaperMessage::Stat(standings) => {
+                if self.tables.hear_standings(from, standings) {
+                    self.tell_soon(body);
+                }
+            }
+            PaperMessage::Move { from: place, chain } => {
+                let table = self.tables.vacate(from);
+                self.update(body, &table, *place, chain);
+            }
+        }
+    }
+
+    fn peer_changed(&mut self, body: &mut Body, change: PeerChange) {
+        match change {
+            PeerChange::Appeared(id) => {
+                self.tables.forget(id);
+                self.tables.strangers.insert(id);
+                self.wrecks.retain(|wreck| wreck.id != id);
+                // Start waits until the neighbours have stopped appearing.
+                if !std::mem::replace(&mut self.has_met_anyone, true) || self.timers.start.is_some()
+                {
+                    self.timers.start = Some(body.now + step_time(body));
+                }
+            }
+            PeerChange::Moved(_) => {}
+            PeerChange::Departed(id) => drop(self.tables.forget(id)),
+            PeerChange::Failed(id, position) => {
+                if self.wrecks.len() == MAX_PLACES {
+                    self.wrecks.remove(0);
+                }
+                self.wrecks.push(Place { id, position });
+                let table = self.tables.forget(id);
+                if table.owner.is_some_and(|failed| !failed.trusted) {
+                    self.update(body, &table, position, &[id]);
+                }
+            }
+        }
+        self.tell_soon(body);
+    }
+
+    fn create_graph_soon(&mut self, body: &Body) {
+        self.timers.create_graph.get_or_insert(body.now + step_time(body));
+    }
+
+    /// Line 12. A list that was lost is not waited for beyond one step.
+    fn detect_state_soon(&mut self, body: &Body, peers: &Peers) {
+        let has_all = peers.iter().all(|(id, _)| self.tables.heard.contains_key(&id));
+        let due = body.now + if has_all { body.config.beacon_period / 8 } else { step_time(body) };
+        self.timers.detect_state = Some(self.timers.detect_state.map_or(due, |held| held.min(due)));
+    }
+
+    /// Waiting lets one packet carry many changes.
+    fn tell_soon(&mut self, body: &Body) {
+        if self.has_graph {
+            self.timers.tell.get_or_insert(body.now + body.config.beacon_period);
+        }
+    }
+
+    fn detect_state(&mut self, body: &mut Body) {
+        let view = View::new(Place { id: body.id, position: body.position }, &self.tables);
+        let support_times_k = view.support_times_k();
+        self.view_size = view.len();
+        let missing = view.missing_paths(body.config.k);
+        let trusted = missing.as_ref().is_some_and(Vec::is_empty);
+        self.epoch = self.epoch.wrapping_add(1);
+        self.unconfirmed.clear();
+        for MissingPath { source, target, excluded } in missing.unwrap_or_default() {
+            let search = PathSearch { initiator: body.id, epoch: self.epoch, source, target };
+            self.unconfirmed.push(search);
+            send(body, PaperMessage::Discover { search, excluded });
+        }
+        self.timers.searches_end = self.unconfirmed.first().map(|_| body.now + step_time(body));
+        self.trouble = None;
+        self.announce(
+            body,
+            Standing { id: body.id, trusted, mobile: body.config.mobile, support_times_k },
+        );
+    }
+
+    fn confirm(&mut self, body: &mut Body, search: &PathSearch) {
+        let Some(index) = self.unconfirmed.iter().position(|open| open == search) else { return };
+        self.unconfirmed.swap_remove(index);
+        if let Some(standing) = self.standing.filter(|_| self.unconfirmed.is_empty()) {
+            self.timers.searches_end = None;
+            self.announce(body, Standing { trusted: true, ..standing });
+        }
+    }
+
+    fn announce(&mut self, body: &mut Body, standing: Standing) {
+        self.standing = Some(standing);
+        self.tables.told.owner = Some(standing);
+        send(body, PaperMessage::Stat(vec![standing]));
+    }
+
+    /// Lines 40 to 48, for the `place` that the owner of `table` has left. No robot moves twice in
+    /// one `chain`, which is what stops the oscillation.
+    fn update(&mut self, body: &mut Body, table: &Table, place: Point, chain: &[RobotId]) {
+        let Some(leader) = table.owner else { return };
+        let barred: Vec<_> =
+            self.wrecks.iter().map(|wreck| wreck.id).chain(chain.iter().copied()).collect();
+        let elected = election::elect(table, place, &barred, &body.config);
+        if !leader.trusted && (elected.is_none() || chain.len() >= MAX_CHAIN) {
+            self.trouble = Some(if elected.is_none() { Trouble::NoMover } else { Trouble::GaveUp });
+        }
+        let is_called = elected.is_some_and(|elected| {
+            elected.id == body.id
+                && (!leader.trusted || election::follows(leader, elected, &body.config))
+        });
+        if !is_called
+            || chain.len() >= MAX_CHAIN
+            || !in_range(body.position, place, body.config.range)
+        {
+            return;
+        }
+        if self.errand.is_some() {
+            return body
+                .outputs
+                .push_back(Output::Event(Event::Declined("this robot is already driving")));
+        }
+        let chain = [chain, &[body.id]].concat();
+        self.errand = Some(Errand {
+            goal: election::parking_spot(body.id, body.position, place, table, &body.config),
+            announcement: Some(PaperMessage::Move { from: body.position, chain }),
+        });
+        self.set_off(body);
+    }
+
+    fn set_off(&mut self, body: &mut Body) {
+        let is_free = body.may_move() && body.goal.is_none();
+        let Some(errand) = self.errand.as_mut().filter(|_| is_free) else { return };
+        if let Err(reason) = body.drive(errand.goal) {
+            body.outputs.push_back(Output::Event(Event::Declined(reason)));
+            self.end_errand(body, Some(Trouble::NoRepair));
+        } else if let Some(announcement) = errand.announcement.take() {
+            send(body, announcement);
+            self.tables.told = Table::default();
+        }
+    }
+
+    fn end_errand(&mut self, body: &Body, trouble: Option<Trouble>) {
+        (self.errand, self.trouble) = (None, trouble);
+        self.tell_soon(body);
+    }
+
+    fn wake(&mut self, body: &mut Body, peers: &Peers) {
+        let now = body.now;
+        let fires = |timer: &mut Option<Duration>| timer.take_if(|due| *due <= now).is_some();
+        if fires(&mut self.timers.start) {
+            send(body, PaperMessage::Start(body.position));
+            self.create_graph_soon(body);
+        }
+        if fires(&mut self.timers.create_graph) && self.errand.is_none() {
+            self.has_graph = true;
+            self.tables.tell(body, peers, self.standing, true);
+            self.detect_state_soon(body, peers);
+        }
+        if fires(&mut self.timers.detect_state) && self.errand.is_none() {
+            self.detect_state(body);
+        }
+        if fires(&mut self.timers.tell) && self.errand.is_none() {
+            self.tables.tell(body, peers, self.standing, false);
+        }
+        fires(&mut self.timers.searches_end);
+        self.floods.wake(body);
+    }
+}
+
+impl Strategy for Paper {
+    fn react(&mut self, body: &mut Body, peers: &Peers, stimulus: Stimulus<'_>) {
+        match stimulus {
+            Stimulus::Packet(packet) => {
+                for message in &packet.messages {
+                    if let Message::Paper(message) = message {
+                        self.hear(body, peers, packet.from, message);
+                    }
+                }
+            }
+            // A mover's last beacon changes no destination, so no `PeerChange` tells of it.
+            Stimulus::Beacon(beacon) => {
+                if beacon.goal.is_none() && !self.tables.told.neighbours.contains_key(&beacon.from)
+                {
+                    self.tell_soon(body);
+                }
+            }
+            Stimulus::Peer(change) => self.peer_changed(body, change),
+            Stimulus::Arrived => self.end_errand(body, None),
+            Stimulus::MoveFailed => self.end_errand(body, Some(Trouble::NoMover)),
+            Stimulus::PermissionChanged => self.set_off(body),
+            Stimulus::Leave => body.leave(),
+            Stimulus::Timeout => self.wake(body, peers),
+            Stimulus::Displaced | Stimulus::Planned(_) => {}
+        }
+    }
+
+    fn deadline(&self) -> Option<Duration> {
+        let Timers { start, create_graph, detect_state, searches_end, tell } = self.timers;
+        [start, create_graph, detect_state, searches_end, tell, self.floods.deadline()]
+            .into_iter()
+            .flatten()
+            .min()
+    }
+
+    fn verdict(&self) -> (Status, Health) {
+        let Some(standing) = self.standing else { return (Status::Undecided, Health::Starting) };
+        let health = match self.errand {
+            Some(_) => Health::Repairing,
+            None => self.trouble.map_or(Health::Healthy, Health::Degraded),
+        };
+        (if standing.trusted { Status::Trusted } else { Status::Joint }, health)
+    }
+
+    fn is_settled(&self) -> bool {
+        self.errand.is_none() && self.deadline().is_none()
+    }
+
+    fn describe(&self, body: &Body, report: &mut Report) {
+        report.links = self.tables.told.neighbours.keys().copied().collect();
+        report.support = self.standing.map_or(0.0, |own| election::support(own, &body.config));
+        report.failed = self.wrecks.clone();
+        report.view = self.view_size;
+    }
+}
