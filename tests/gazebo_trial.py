@@ -22,6 +22,7 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from linar_launch.fleet import BASE_DIAMETER, read_fleet
+from linar_launch.roster import Roster
 from linar_msgs.msg import RobotStatus
 
 FLEET = read_fleet(get_package_share_path("linar") / "config/fleets/demo.yaml")
@@ -89,12 +90,10 @@ class Trial:
         )
 
     def kill(self, name):
-        """Gives the simulated time and the robot's place when its processes were gone."""
         command = subprocess.Popen(["ros2", "run", "linar", "kill_robot", name])
         self.wait_for(lambda: command.poll() is not None, "kill_robot")
         assert command.returncode == 0
         self.dead.add(name)
-        return self.now, self.places[name]
 
     def kill_a_joint_robot(self):
         self.wait_for(self.is_settled, "the swarm to settle")
@@ -103,11 +102,12 @@ class Trial:
         said = [n for n in sorted(self.living()) if self.statuses[n].status == RobotStatus.JOINT]
         assert said == joint, (said, joint)
         victim = joint[len(joint) // 3]
-        return victim, self.kill(victim)[0]
+        self.kill(victim)
+        return victim
 
     def repair(self):
-        victim, killed_at = self.kill_a_joint_robot()
-        before = self.living()
+        victim = self.kill_a_joint_robot()
+        killed_at, before = self.now, self.living()
         assert not is_k_connected(before)
         self.wait_for(lambda: is_k_connected(self.living()), "k to be restored")
         restored_at = self.now
@@ -121,12 +121,12 @@ class Trial:
     def stop_in_mid_drive(self):
         self.kill_a_joint_robot()
         mover = self.wait_for(
-            lambda: next((name for name in self.living() if self.speeds[name] > 0.05), None),
-            "a robot to drive",
+            lambda: next((name for name in self.living() if self.speeds[name] > 0.29), None),
+            "a robot at full speed",
         )
-        killed_at, killed_in = self.kill(mover)
-        speed = self.speeds[mover]
-        assert speed > 0.05, "it had arrived before it was killed"
+        # `ros2 run` takes so long to start that the robot might arrive first.
+        Roster(os.environ).kill([mover])
+        killed_at, killed_in, speed = self.now, self.places[mover], self.speeds[mover]
         self.wait_for(lambda: self.speeds[mover] < 0.001, "the model to stop")
         seconds, stopped_in = self.now - killed_at, self.places[mover]
         self.let_pass(3)

@@ -185,7 +185,7 @@ def test_the_monitor_expects_the_fleet_and_rviz_has_it_in_view(plan):
     manager = layout["Visualization Manager"]
     view = manager["Views"]["Current"]
     assert (manager["Global Options"]["Fixed Frame"], view["X"], view["Y"]) == ("hall", 12, 3)
-    assert 500 < 4 * view["Scale"] < layout["Window Geometry"]["Width"]
+    assert 300 < 4 * view["Scale"] < layout["Window Geometry"]["Width"]
 
 
 def test_the_monitor_needs_no_fleet(tmp_path):

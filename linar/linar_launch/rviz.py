@@ -8,7 +8,9 @@ from linar_launch.fleet import Fleet
 
 # The room that the layout's window leaves for the picture.
 _VIEW_PIXELS = (950, 750)
-_BORDER_METRES = 1.5
+# The labels and the summary stand around the fleet, and grow with the range as robots do.
+_BORDER_RANGES = 0.75
+_LEAST_RANGE = 3.0
 
 
 def fitted_layout(layout_file: Path, fleet: Fleet | None, frame: str) -> str:
@@ -18,7 +20,8 @@ def fitted_layout(layout_file: Path, fleet: Fleet | None, frame: str) -> str:
     if fleet:
         axes = [robot.x for robot in fleet.robots], [robot.y for robot in fleet.robots]
         x, y = ((min(axis) + max(axis)) / 2 for axis in axes)
-        spans = [max(axis) - min(axis) + 2 * _BORDER_METRES for axis in axes]
+        border = _BORDER_RANGES * max(fleet.settings["range"], _LEAST_RANGE)
+        spans = [max(axis) - min(axis) + 2 * border for axis in axes]
         scale = min(pixels / span for pixels, span in zip(_VIEW_PIXELS, spans, strict=True))
         manager["Views"]["Current"] |= {"X": x, "Y": y, "Scale": scale}
         grid = next(display for display in manager["Displays"] if display["Name"] == "Grid")

@@ -1,6 +1,7 @@
 //! The operator's view of a swarm: markers for rviz, `/diagnostics`, and a table in the terminal.
 //! It only listens, to `/swarm/status`, so no robot depends on it.
 
+mod canvas;
 mod diagnostics;
 mod markers;
 mod overview;

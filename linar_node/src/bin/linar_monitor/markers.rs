@@ -1,39 +1,31 @@
 //! The overview as rviz markers. Each kind has its own namespace, so that it can be hidden.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 use linar_core::geometry::distance;
 use linar_core::{Point, Status};
-use r2r::builtin_interfaces::msg::Duration;
-use r2r::geometry_msgs::msg::{Point as WirePoint, Pose, Quaternion, Vector3};
-use r2r::std_msgs::msg::{ColorRGBA, Header};
-use r2r::visualization_msgs::msg::{Marker, MarkerArray};
+use r2r::visualization_msgs::msg::MarkerArray;
 
+use crate::canvas::{Canvas, Colour, LINK_LAYER, SIGN_LAYER};
 use crate::overview::Overview;
 use crate::robot::{Level, Presence, Robot};
 
-type Colour = [f32; 4];
 const GREEN: Colour = [0.2, 0.8, 0.45, 1.0];
 const ORANGE: Colour = [1.0, 0.6, 0.1, 1.0];
 const RED: Colour = [1.0, 0.3, 0.3, 1.0];
 const BLUE: Colour = [0.3, 0.7, 1.0, 1.0];
-const FAINT_BLUE: Colour = [0.3, 0.7, 1.0, 0.45];
+const FAINT_BLUE: Colour = [0.3, 0.7, 1.0, 0.6];
 const VIOLET: Colour = [0.9, 0.5, 1.0, 1.0];
 const WHITE: Colour = [0.95, 0.95, 0.95, 1.0];
 const GREY: Colour = [0.55, 0.55, 0.58, 1.0];
 const DARK_GREY: Colour = [0.33, 0.33, 0.35, 1.0];
 
-// Heights in metres, which decide what covers what from above.
-const LINK_LAYER: f64 = 0.01;
-const BODY_LAYER: f64 = 0.06;
-const SIGN_LAYER: f64 = 0.15;
-const TEXT_LAYER: f64 = 0.3;
-
 const BASE_DIAMETER: f64 = 0.356;
 /// Bodies are true to size up to this range. Beyond it they grow, to stay visible.
 const TRUE_SIZE_RANGE: f64 = 3.0;
-/// A monitor that has died must not leave a healthy picture behind.
-const LIFETIME_SECONDS: i32 = 3;
+// In widths of a robot.
+const LABEL_HEIGHT: f64 = 0.7;
+const LABEL_REACH: f64 = 4.5;
 
 pub(crate) fn draw(overview: &Overview) -> MarkerArray {
     let range = overview.robots.iter().map(|robot| robot.range).fold(TRUE_SIZE_RANGE, f64::max);
@@ -41,23 +33,46 @@ pub(crate) fn draw(overview: &Overview) -> MarkerArray {
     let place_of = |robot: &Robot| robot.position.filter(|_| robot.frame == overview.frame);
     let place = |at: usize| place_of(&overview.robots[at]);
 
-    let links = overview.network.links.iter().filter_map(|&(a, b)| Some([place(a)?, place(b)?]));
-    canvas.lines("links", GREY, 0.07, LINK_LAYER, &links.flatten().collect::<Vec<_>>());
+    let mut link_ends = Vec::new();
+    let mut linked_places = vec![Vec::new(); overview.robots.len()];
+    for &(a, b) in &overview.network.links {
+        if let (Some(from), Some(to)) = (place(a), place(b)) {
+            link_ends.extend([from, to]);
+            linked_places[a].push(to);
+            linked_places[b].push(from);
+        }
+    }
+    canvas.lines("links", GREY, 0.07, LINK_LAYER, &link_ends);
     for centre in overview.network.weakest_cut.iter().filter_map(|&at| place(at)) {
         canvas.ring("weakest_cut", VIOLET, centre);
     }
-    let mut places = Vec::new();
-    for robot in &overview.robots {
-        if let Some(place) = place_of(robot) {
-            draw_robot(&mut canvas, robot, place);
-            places.push(place);
+
+    let places: Vec<_> = overview.robots.iter().filter_map(place_of).collect();
+    for (robot, mut crowd) in overview.robots.iter().zip(linked_places) {
+        let Some(place) = place_of(robot) else { continue };
+        let reach = canvas.offset(place, LABEL_REACH, 0.0).x - place.x;
+        crowd.extend(places.iter().filter(|&&other| distance(other, place) < reach));
+        crowd.extend(robot.goal);
+        draw_robot(&mut canvas, robot, place, freest_direction(place, &crowd));
+        if robot.is_heard() {
+            draw_moves(&mut canvas, robot, place);
         }
     }
     draw_summary(&mut canvas, overview, &places);
-    MarkerArray { markers: canvas.markers }
+    canvas.finish()
 }
 
-fn draw_robot(canvas: &mut Canvas, robot: &Robot, place: Point) {
+/// The middle of the widest angle at `place` that has nothing of `crowd` in it.
+fn freest_direction(place: Point, crowd: &[Point]) -> f64 {
+    let others = crowd.iter().filter(|&&other| other != place);
+    let mut angles: Vec<_> = others.map(|to| (to.y - place.y).atan2(to.x - place.x)).collect();
+    angles.sort_by(f64::total_cmp);
+    angles.extend(angles.first().map(|first| first + TAU));
+    let widest = angles.windows(2).max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])));
+    widest.map_or(-FRAC_PI_2, |gap| gap[0].midpoint(gap[1]))
+}
+
+fn draw_robot(canvas: &mut Canvas, robot: &Robot, place: Point, label_direction: f64) {
     let (body, text) = match (robot.presence, robot.status) {
         (Presence::Heard, _) if robot.goal.is_some() => (BLUE, BLUE),
         (Presence::Heard, Status::Trusted) => (GREEN, GREEN),
@@ -68,21 +83,26 @@ fn draw_robot(canvas: &mut Canvas, robot: &Robot, place: Point) {
     };
     canvas.body(body, place, robot.is_heard() && !robot.mobile);
     let state = if body == BLUE { "moving" } else { robot.state() };
-    let below = canvas.offset(place, 0.0, -1.5);
-    canvas.text("labels", text, 0.6, below, format!("{}\n{state}", robot.name));
+    let half_width = robot.name.len().max(state.len()) as f64 * LABEL_HEIGHT / 4.0;
+    let (up, across) = label_direction.sin_cos();
+    let centre = canvas.offset(place, across * (1.1 + half_width), up * (1.1 + LABEL_HEIGHT));
+    canvas.text("labels", text, LABEL_HEIGHT, centre, format!("{}\n{state}", robot.name));
 
     if robot.presence == Presence::Failed {
         let corners = [(-0.5, -0.5), (0.5, 0.5), (-0.5, 0.5), (0.5, -0.5)];
         let cross = corners.map(|(x, y)| canvas.offset(place, x, y));
         canvas.lines("failed", RED, 0.16, SIGN_LAYER, &cross);
     }
-    if robot.is_heard() {
-        if let Some(goal) = robot.goal {
-            canvas.arrow("moves", BLUE, 0.2, place, goal);
-        }
-        if let Some(plan) = robot.plan {
-            canvas.arrow("planned_moves", FAINT_BLUE, 0.09, plan.start, plan.goal);
-        }
+}
+
+fn draw_moves(canvas: &mut Canvas, robot: &Robot, place: Point) {
+    if let Some(goal) = robot.goal {
+        canvas.arrow("moves", BLUE, 0.2, place, goal);
+    }
+    if let Some(plan) = robot.plan {
+        canvas.arrow("planned_moves", FAINT_BLUE, 0.07, plan.start, plan.goal);
+        let beside = canvas.offset(plan.goal, 0.0, 0.4_f64.copysign(plan.goal.y - plan.start.y));
+        canvas.text("planned_moves", FAINT_BLUE, 0.5, beside, format!("for {}", robot.name));
     }
 }
 
@@ -97,99 +117,20 @@ fn draw_summary(canvas: &mut Canvas, overview: &Overview, places: &[Point]) {
         Level::Warning => ORANGE,
         Level::Stale | Level::Error => RED,
     };
-    let (first, second) = (canvas.offset(top, 0.0, 2.9), canvas.offset(top, 0.0, 1.8));
+    let [first, second, third] = [5.3, 4.2, 3.4].map(|above| canvas.offset(top, 0.0, above));
     canvas.text("summary", colour, 1.1, first, overview.connectivity_line());
-    canvas.text("summary", WHITE, 0.7, second, overview.census_line());
-}
-
-/// Sizes and offsets are given in `unit`s, the width of a drawn robot.
-struct Canvas {
-    header: Header,
-    unit: f64,
-    markers: Vec<Marker>,
-}
-
-impl Canvas {
-    fn new(frame: &str, unit: f64) -> Self {
-        // The stamp stays zero, for which rviz uses the latest transform, whatever its clock says.
-        let header = Header { frame_id: frame.into(), ..Header::default() };
-        let action = Marker::DELETEALL as i32;
-        let clear = Marker { header: header.clone(), action, ..Marker::default() };
-        Self { header, unit, markers: vec![clear] }
+    canvas.text("summary", WHITE, LABEL_HEIGHT, second, overview.census_line());
+    if !overview.network.weakest_cut.is_empty() {
+        let names = format!("weakest cut: {}", overview.weakest_cut());
+        canvas.text("summary", VIOLET, LABEL_HEIGHT, third, names);
     }
-
-    fn offset(&self, place: Point, x: f64, y: f64) -> Point {
-        Point::new(place.x + x * self.unit, place.y + y * self.unit)
-    }
-
-    fn add(&mut self, ns: &str, kind: i32, colour: Colour, size: [f64; 3]) -> &mut Marker {
-        let [r, g, b, a] = colour;
-        let [x, y, z] = size.map(|units| units * self.unit);
-        let orientation = Quaternion { x: 0.0, y: 0.0, z: 0.0, w: 1.0 };
-        let id = self.markers.len();
-        self.markers.push(Marker {
-            header: self.header.clone(),
-            ns: ns.into(),
-            id: id as i32,
-            type_: kind,
-            action: Marker::ADD as i32,
-            pose: Pose { orientation, ..Pose::default() },
-            scale: Vector3 { x, y, z },
-            color: ColorRGBA { r, g, b, a },
-            lifetime: Duration { sec: LIFETIME_SECONDS, nanosec: 0 },
-            ..Marker::default()
-        });
-        &mut self.markers[id]
-    }
-
-    fn body(&mut self, colour: Colour, place: Point, square: bool) {
-        let kind = if square { Marker::CUBE as i32 } else { Marker::CYLINDER as i32 };
-        let size = [1.0, 1.0, 2.0 * BODY_LAYER / self.unit];
-        self.add("robots", kind, colour, size).pose.position = raise(place, BODY_LAYER);
-    }
-
-    fn text(&mut self, ns: &str, colour: Colour, height: f64, centre: Point, text: String) {
-        // x is the width of a space. Left at 0, rviz2 makes it fit letters a metre high.
-        let size = [0.4 * height, 0.0, height];
-        let marker = self.add(ns, Marker::TEXT_VIEW_FACING as i32, colour, size);
-        marker.pose.position = raise(centre, TEXT_LAYER);
-        marker.text = text;
-    }
-
-    fn lines(&mut self, ns: &str, colour: Colour, width: f64, layer: f64, ends: &[Point]) {
-        if !ends.is_empty() {
-            let marker = self.add(ns, Marker::LINE_LIST as i32, colour, [width, 0.0, 0.0]);
-            marker.points = ends.iter().map(|&end| raise(end, layer)).collect();
-        }
-    }
-
-    fn ring(&mut self, ns: &str, colour: Colour, centre: Point) {
-        const SIDES: u32 = 32;
-        let angles = (0..=SIDES).map(|side| TAU * f64::from(side) / f64::from(SIDES));
-        let around =
-            angles.map(|angle| self.offset(centre, 0.75 * angle.cos(), 0.75 * angle.sin()));
-        let points = around.map(|point| raise(point, BODY_LAYER)).collect();
-        self.add(ns, Marker::LINE_STRIP as i32, colour, [0.14, 0.0, 0.0]).points = points;
-    }
-
-    fn arrow(&mut self, ns: &str, colour: Colour, width: f64, from: Point, to: Point) {
-        let length = distance(from, to) / self.unit;
-        // An arrow of no length has no direction, and rviz would compute with NaN.
-        if length > 0.01 {
-            let size = [width, width + 0.3, (length / 2.0).min(0.7)];
-            let marker = self.add(ns, Marker::ARROW as i32, colour, size);
-            marker.points = vec![raise(from, LINK_LAYER), raise(to, LINK_LAYER)];
-        }
-    }
-}
-
-fn raise(place: Point, z: f64) -> WirePoint {
-    WirePoint { x: place.x, y: place.y, z }
 }
 
 #[cfg(test)]
 mod tests {
     use std::collections::BTreeSet;
+
+    use r2r::visualization_msgs::msg::Marker;
 
     use super::*;
     use crate::testing::{overview, point, repair_scene, ring};
@@ -232,6 +173,14 @@ mod tests {
         assert_eq!(labels[..3], ["r1\nmoving", "r2\nTrusted", "r3\nJoint"]);
         let reds: Vec<_> = within(&array, "robots").iter().map(|m| m.color.r).collect();
         assert_eq!(reds[..3], [BLUE[0], GREEN[0], ORANGE[0]]);
+    }
+
+    #[test]
+    fn a_label_keeps_clear_of_its_robots_links() {
+        let crowd =
+            [(0.0, 0.0), (1.0, 0.0), (0.0, -2.0), (-3.0, 0.0)].map(|(x, y)| Point::new(x, y));
+        assert_eq!(freest_direction(Point::origin(), &crowd), FRAC_PI_2);
+        assert_eq!(freest_direction(Point::origin(), &crowd[..2]).cos(), -1.0);
     }
 
     #[test]

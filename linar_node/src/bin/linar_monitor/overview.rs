@@ -138,13 +138,14 @@ impl Overview {
     pub(crate) fn verdict(&self) -> (Level, &'static str) {
         let any = |health| self.heard().any(|robot| robot.health == health);
         let any_moving = self.heard().any(|robot| robot.goal.is_some());
+        let troubled = self.heard().any(|robot| robot.trouble().is_some());
         let weak = self.network.k < self.target_k;
         if self.heard().next().is_none() {
             (Level::Stale, "no robot is heard")
-        } else if self.heard().any(|robot| robot.trouble().is_some()) {
-            (Level::Error, if weak { "degraded" } else { "a robot reports trouble" })
         } else if self.heard().any(|robot| robot.paused) {
-            (if weak { Level::Error } else { Level::Warning }, "paused")
+            (if weak || troubled { Level::Error } else { Level::Warning }, "paused")
+        } else if troubled {
+            (Level::Error, if weak { "degraded" } else { "a robot reports trouble" })
         } else if any_moving || any(Health::Repairing) {
             (Level::Warning, "repairing")
         } else if any(Health::Starting) {
