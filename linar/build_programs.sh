@@ -6,6 +6,8 @@ export CARGO_TARGET_DIR=$2
 
 if [[ -n $stand_ins ]]; then
   export AMENT_PREFIX_PATH=$AMENT_PREFIX_PATH:$stand_ins
+  # r2r's build script loads the message libraries.
+  export LD_LIBRARY_PATH=${stand_ins//:/\/lib:}/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
   # RPATH, not RUNPATH: the middleware opens these libraries itself, by name.
   # shellcheck disable=SC2016
   export RUSTFLAGS="${RUSTFLAGS:-} "'-C link-arg=-Wl,--disable-new-dtags,-rpath,$ORIGIN/stand_ins'

@@ -28,7 +28,7 @@ def status(number, x, y, links, **fields):
 
 
 def chain_under_repair():
-    plan = Move(mover=3, start=Point(x=4.0), goal=Point(x=2.0, y=0.5))
+    plan = Move(mover=1, start=Point(x=0.0), goal=Point(x=2.0, y=0.5))
     return [
         status(1, 0.0, 0.0, [2], failed=[Place(id=9, position=Point(x=2.0, y=2.0))]),
         status(2, 2.0, 0.0, [1, 3], status=RobotStatus.JOINT, plan=[plan]),

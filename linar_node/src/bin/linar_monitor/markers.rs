@@ -48,10 +48,12 @@ pub(crate) fn draw(overview: &Overview) -> MarkerArray {
     }
 
     let places: Vec<_> = overview.robots.iter().filter_map(place_of).collect();
+    let planned_goals: Vec<_> = overview.heard().filter_map(|r| Some(r.plan?.goal)).collect();
     for (robot, mut crowd) in overview.robots.iter().zip(linked_places) {
         let Some(place) = place_of(robot) else { continue };
         let reach = canvas.offset(place, LABEL_REACH, 0.0).x - place.x;
-        crowd.extend(places.iter().filter(|&&other| distance(other, place) < reach));
+        let things = places.iter().chain(&planned_goals);
+        crowd.extend(things.filter(|&&other| distance(other, place) < reach));
         crowd.extend(robot.goal);
         draw_robot(&mut canvas, robot, place, freest_direction(place, &crowd));
         if robot.is_heard() {
@@ -101,8 +103,9 @@ fn draw_moves(canvas: &mut Canvas, robot: &Robot, place: Point) {
     }
     if let Some(plan) = robot.plan {
         canvas.arrow("planned_moves", FAINT_BLUE, 0.07, plan.start, plan.goal);
-        let beside = canvas.offset(plan.goal, 0.0, 0.4_f64.copysign(plan.goal.y - plan.start.y));
-        canvas.text("planned_moves", FAINT_BLUE, 0.5, beside, format!("for {}", robot.name));
+        let (from_robot, from_start) = (plan.goal.x - place.x, plan.goal.y - plan.start.y);
+        let beside = canvas.offset(plan.goal, from_robot.signum(), 0.4 * from_start.signum());
+        canvas.text("planned_moves", BLUE, 0.55, beside, format!("for {}", robot.name));
     }
 }
 

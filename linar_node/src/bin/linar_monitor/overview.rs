@@ -1,6 +1,6 @@
 //! The whole swarm at one moment, which the markers, the diagnostics and the table all show.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use linar_core::{Graph, RobotId};
@@ -63,6 +63,7 @@ impl Surveyor {
             overflowing: roll.is_full(),
         };
         overview.find_misfits();
+        overview.drop_stale_plans();
         overview
     }
 
@@ -112,6 +113,17 @@ impl Overview {
             } else {
                 None
             };
+        }
+    }
+
+    /// A plan is void once its mover has driven off or gone, though its robot may not know yet.
+    fn drop_stale_plans(&mut self) {
+        let is_gone = |robot: &&Robot| {
+            robot.goal.is_some() || matches!(robot.presence, Presence::Failed | Presence::Left)
+        };
+        let gone: BTreeSet<_> = self.robots.iter().filter(is_gone).filter_map(|r| r.id).collect();
+        for robot in &mut self.robots {
+            robot.plan = robot.plan.filter(|plan| robot.is_heard() && !gone.contains(&plan.mover));
         }
     }
 
@@ -190,7 +202,7 @@ mod tests {
     use r2r::linar_msgs::msg::RobotStatus;
 
     use super::*;
-    use crate::testing::{bow_tie, overview, ring, seconds, status};
+    use crate::testing::{bow_tie, overview, repair_scene, ring, seconds, status};
 
     #[test]
     fn the_weakest_cut_of_a_bow_tie_is_its_knot() {
@@ -225,6 +237,16 @@ mod tests {
             surveyor.survey(&mut roll, seconds(5)).headline(),
             "k = 1 (target 2): below target; 4 heard, 1 silent, 1 never heard"
         );
+    }
+
+    #[test]
+    fn a_plan_whose_mover_drives_or_has_failed_is_not_shown() {
+        let is_shown = |mover| {
+            let mut statuses = repair_scene();
+            statuses[2].plan[0].mover = mover;
+            overview(statuses).robots[2].plan.is_some()
+        };
+        assert_eq!([5, 1, 9].map(is_shown), [true, false, false]);
     }
 
     #[test]

@@ -106,7 +106,7 @@ fn cells(robot: &Robot, overview: &Overview) -> [String; TITLES.len()] {
         Some(goal) if flag == "moving" => format!("moving to ({:.2}, {:.2})", goal.x, goal.y),
         _ => flag.into(),
     }));
-    if let Some(plan) = robot.plan.filter(|_| robot.is_heard()) {
+    if let Some(plan) = robot.plan {
         notes.push(format!("if lost, {} moves", overview.name_of(plan.mover)));
     }
     let or_dash = |text: Option<String>| text.unwrap_or_else(|| "-".into());
