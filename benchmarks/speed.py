@@ -190,13 +190,13 @@ def dense(bench: Bench) -> Rows:
 
 
 def radio(bench: Bench) -> Rows:
-    """Protocol bytes at equal density (about 20 neighbours, k = 3), a fifth failing"""
+    """Protocol bytes at equal density (about 20 neighbours, k = 3), over 50 failures"""
     yield ["Robots", "To settle, per robot", "Per failure", "Per robot and failure", "sim"]
     measured = []
     for robots in (250, 2500):
         layout = bench.scatter(robots, NEIGHBOURS)
         calm = bench.measure("sim", layout, f"--k={K}")
-        sim = bench.measure("sim", layout, f"--k={K}", "--fail-random=0.2")
+        sim = bench.measure("sim", layout, f"--k={K}", f"--fail-random={50 / robots}")
         figures = [math.nan] * 3
         if calm.result and sim.result:
             each = (sim.result["bytes"] - calm.result["bytes"]) / len(sim.result["events"])
