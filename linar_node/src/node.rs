@@ -89,7 +89,7 @@ impl Node {
 
     fn wait(&self, ros: &mut Ros) -> bool {
         let robot_deadline = self.robot.as_ref().map_or(Duration::MAX, Robot::next_deadline);
-        let deadline = self.reporter.deadline().min(robot_deadline);
+        let deadline = self.reporter.deadline(ros.now()).min(robot_deadline);
         if self.planner.is_busy() || self.driver.as_ref().is_some_and(Driver::is_finding_server) {
             ros.spin(deadline.saturating_sub(ros.now()).min(SHORT_SLEEP))
         } else {

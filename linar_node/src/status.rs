@@ -1,6 +1,6 @@
 //! What the node tells the bridge and the operator: its status, and where other robots stand.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use linar_core::{Point, Robot};
@@ -26,7 +26,8 @@ pub(crate) struct Reporter {
     told: Option<RobotStatus>,
     told_obstacles: Vec<Point>,
     repeat_at: Duration,
-    next_look_at: Duration,
+    /// By the machine's clock, so that changes show while a simulator is paused.
+    next_look_at: Instant,
     may_have_changed: bool,
     errors: Throttle,
 }
@@ -44,7 +45,7 @@ impl Reporter {
             told: None,
             told_obstacles: Vec::new(),
             repeat_at: Duration::ZERO,
-            next_look_at: Duration::ZERO,
+            next_look_at: Instant::now(),
             may_have_changed: true,
             errors: Throttle::default(),
         })
@@ -55,17 +56,18 @@ impl Reporter {
         self.may_have_changed = true;
     }
 
-    pub(crate) fn deadline(&self) -> Duration {
-        if self.may_have_changed { self.next_look_at.min(self.repeat_at) } else { self.repeat_at }
+    pub(crate) fn deadline(&self, now: Duration) -> Duration {
+        let next_look = now + self.next_look_at.saturating_duration_since(Instant::now());
+        if self.may_have_changed { next_look.min(self.repeat_at) } else { self.repeat_at }
     }
 
     /// Publishes what has changed, or is due again. `robot` is `None` before the first pose.
     pub(crate) fn update(&mut self, ros: &Ros, robot: Option<&Robot>, locator: &Locator) {
         let now = ros.now();
-        if now < self.deadline() {
+        if now < self.deadline(now) {
             return;
         }
-        (self.may_have_changed, self.next_look_at) = (false, now + SHORTEST_GAP);
+        (self.may_have_changed, self.next_look_at) = (false, Instant::now() + SHORTEST_GAP);
         let mut status = self.blank.clone();
         if let Some(robot) = robot {
             convert::fill_status(&mut status, &robot.report());

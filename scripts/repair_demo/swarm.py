@@ -1,0 +1,127 @@
+"""The demo's processes, and the ROS nodes that watch them and only listen."""
+
+import os
+import signal
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import rclpy
+from nav_msgs.msg import Odometry
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from sandbox.process import Process
+
+from linar_launch.fleet import Fleet
+from linar_msgs.msg import RobotStatus
+from repair_demo.truth import Place
+
+# Generous, for a busy machine: an idle one needs a few seconds for each step.
+PATIENCE_SECONDS = 120
+BRIDGE = {"max_speed": 0.5, "odometry_timeout": 2.0, "pose_wait": 10.0}
+
+
+class DemoError(Exception):
+    pass
+
+
+class _Listener:
+    """A node whose messages wait in DDS until they are asked for."""
+
+    def __init__(self, name: str, context: rclpy.Context) -> None:
+        self._node = rclpy.create_node(
+            name, context=context, enable_rosout=False, start_parameter_services=False
+        )
+        self._executor = SingleThreadedExecutor(context=context)
+        self._executor.add_node(self._node)
+
+    def listen(self, kind: type, topic: str, depth: int, take: Callable[..., None]) -> None:
+        qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+        self._node.create_subscription(kind, topic, take, qos)
+
+    def read_one(self) -> None:
+        self._executor.spin_once(timeout_sec=0.1)
+
+    def close(self) -> None:
+        self._executor.shutdown()
+        self._node.destroy_node()
+
+
+class Swarm:
+    def __init__(self, fleet: Fleet, domain: int, logs: Path) -> None:
+        self.statuses: dict[str, RobotStatus] = {}
+        self._places: dict[str, Place] = {}
+        self._fleet, self._logs = fleet, logs
+        self._running: list[tuple[str, Process]] = []
+        os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_LOG_DIR=str(logs))
+        self._context = rclpy.Context()
+        self._context.init(args=[])
+        self._reports = _Listener("demo", self._context)
+        # Apart, because reading all of the odometry would keep Python busy.
+        self._truth = _Listener("demo_truth", self._context)
+
+    def start(self) -> None:
+        self._reports.listen(RobotStatus, "/swarm/status", 100, self._take_status)
+        self._start("kobuki_sim", "", {"fleet": self._fleet.path})
+        for robot in self._fleet.robots:
+            name = robot.name
+            take = partial(self._take_place, name)
+            self._truth.listen(Odometry, f"/{name}/ground_truth", 1, take)
+            start = {"start_x": robot.x, "start_y": robot.y, "start_yaw": robot.yaw}
+            self._start("kobuki_bridge", name, {**start, **BRIDGE})
+            self._start("linar_node", name, {**self._fleet.settings, "id": robot.id})
+
+    def kill(self, robot: str) -> None:
+        for owner, process in list(self._running):
+            if owner == robot:
+                process.kill()
+                self._running.remove((owner, process))
+
+    def measure(self) -> dict[str, Place]:
+        """Every base's latest true position, from the simulator."""
+        self._places.clear()
+        robots = self._fleet.robots
+        self._wait(self._truth, lambda: len(self._places) == len(robots), "the true positions", 0)
+        return {robot.name: self._places[robot.name] for robot in robots}
+
+    def wait_for(self, condition: Callable[[], bool], what: str, hold: float) -> None:
+        """Checks `condition` after each status, until it has been true for `hold` seconds."""
+        self._wait(self._reports, condition, what, hold)
+
+    def close(self) -> None:
+        for _, process in self._running:
+            process.send_signal(signal.SIGKILL)
+        for _, process in self._running:
+            process.wait()
+        self._reports.close()
+        self._truth.close()
+        self._context.shutdown()
+
+    def _wait(self, source: _Listener, is_over: Callable[[], bool], what: str, hold: float) -> None:
+        started = false_at = time.monotonic()
+        while True:
+            source.read_one()
+            now = time.monotonic()
+            if not is_over():
+                false_at = now
+            elif now - false_at >= hold:
+                return
+            for _, process in self._running:
+                if process.exit_status is not None:
+                    raise DemoError(f"{process.log_path.stem} has exited:\n{process.log[-2000:]}")
+            if now - started > PATIENCE_SECONDS:
+                raise DemoError(f"waited {PATIENCE_SECONDS} s in vain for {what}")
+
+    def _start(self, program: str, robot: str, parameters: dict[str, object]) -> None:
+        command = [f"{os.environ['LINAR_BIN']}/{program}", "--ros-args", "-r", f"__ns:=/{robot}"]
+        for name, value in parameters.items():
+            command += ["-p", f"{name}:={value}"]
+        log = self._logs / f"{robot}.{program}.log".lstrip(".")
+        self._running.append((robot, Process(command, log, os.environ)))
+
+    def _take_status(self, status: RobotStatus) -> None:
+        self.statuses[status.name] = status
+
+    def _take_place(self, name: str, truth: Odometry) -> None:
+        self._places[name] = (truth.pose.pose.position.x, truth.pose.pose.position.y)
