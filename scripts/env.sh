@@ -30,7 +30,7 @@ if [[ $LINAR_UNDERLAY == "$LINAR_ROOT/.ros/jazzy" && -f $LINAR_UNDERLAY/installe
   done
   # The libclang wheel has no headers of its own, so it borrows the compiler's.
   LIBCLANG_PATH=$(echo "$LINAR_UNDERLAY"/lib/python3*/site-packages/clang/native)
-  BINDGEN_EXTRA_CLANG_ARGS="-isystem $(cc -print-file-name=include)"
+  BINDGEN_EXTRA_CLANG_ARGS="-isystem $(cc -print-file-name=include 2>/dev/null || true)"
   export LIBCLANG_PATH BINDGEN_EXTRA_CLANG_ARGS
 fi
 

@@ -109,6 +109,22 @@ fn random_floors_are_crossed_without_a_touch() {
 }
 
 #[test]
+fn a_jittering_pose_still_leads_round_a_robot_to_the_target() {
+    for seed in 0..50 {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+        let mut noise = || random.random_range(-0.01..0.01);
+        let mut trial = Trial::plain(&[Point::new(2.5, 0.0)], &[]);
+        let ending = (0..600).find_map(|_| {
+            trial.delayed[0] *= pose(noise(), noise(), 2.0 * noise());
+            trial.tick()
+        });
+        assert_eq!(ending.map(|ending| ending.outcome), Some(Outcome::Arrived), "seed {seed}");
+        assert_eq!(trial.world.contacts, 0, "seed {seed}");
+        assert!(distance(trial.here(), TARGET) < 0.035, "seed {seed}");
+    }
+}
+
+#[test]
 fn an_open_floor_is_crossed_at_nearly_full_speed() {
     let mut trial = Trial::plain(&[], &[]);
     assert_eq!(trial.finish().outcome, Outcome::Arrived);
