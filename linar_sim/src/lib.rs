@@ -1,6 +1,8 @@
 //! The simulator, its checker, layout files and the paper's evaluation.
 
+pub mod central;
 pub mod checker;
+pub mod coverage;
 pub mod engine;
 pub mod generate;
 pub mod layout;

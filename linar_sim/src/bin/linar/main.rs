@@ -1,6 +1,7 @@
 //! The `linar` command. It exits with 0 when it ran, and with 2 on bad input.
 
 mod analyze;
+mod bench;
 mod generate;
 mod input;
 mod output;
@@ -23,6 +24,8 @@ enum Command {
     Sim(sim::Args),
     /// Print a random CSV layout whose connectivity is exactly K
     Generate(generate::Args),
+    /// Run the paper's evaluation of all seven algorithms, and write CSV and plots
+    Bench(bench::Args),
 }
 
 fn run(command: &Command) -> anyhow::Result<()> {
@@ -31,6 +34,7 @@ fn run(command: &Command) -> anyhow::Result<()> {
         Command::Analyze(args) => analyze::run(args, out)?,
         Command::Sim(args) => sim::run(args, out)?,
         Command::Generate(args) => generate::run(args, out)?,
+        Command::Bench(args) => bench::run(args, out)?,
     }
     Ok(out.flush()?)
 }

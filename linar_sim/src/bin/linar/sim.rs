@@ -8,6 +8,8 @@ use std::time::Duration;
 use anyhow::{Context, anyhow, ensure};
 use linar_core::geometry::distance;
 use linar_core::{Config, Health, Point};
+use linar_sim::central::{self, Baseline};
+use linar_sim::coverage::Account;
 use linar_sim::engine;
 use linar_sim::run::{Incident, Outcome, Run, Scenario};
 use rand::SeedableRng;
@@ -43,7 +45,7 @@ pub(crate) struct Args {
     /// The share of the range that new links keep in reserve [default: the file's, or 0.1]
     #[arg(long, value_name = "M")]
     margin: Option<f64>,
-    /// The least distance from a goal to any robot [default: the file's, or 0.5]
+    /// The least distance from a goal to any robot [default: the file's, or 0.5; 0 for paper]
     #[arg(long, value_name = "C")]
     clearance: Option<f64>,
     /// The chance that one robot misses one broadcast
@@ -66,9 +68,11 @@ fn share(text: &str) -> Result<f64, &'static str> {
 
 pub(crate) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<()> {
     args.input.check_output(args.html.as_deref())?;
-    let swarm = args.input.load()?;
+    let mut swarm = args.input.load()?;
     let scenario = scenario(args, &swarm)?;
     let run = simulate(&args.algorithm, scenario.clone())?;
+    name_spares(&mut swarm, &run);
+    let coverage = Account::of(&scenario, &run);
     if !run.settled {
         output::tell("note", "the swarm did not come to rest within the simulator's time limit");
     }
@@ -76,14 +80,34 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<()> {
         output::save(path, &replay::page(&swarm, &scenario.immobile, &args.algorithm, &run))?;
     }
     if args.json {
-        return output::json(out, &Summary::new(args, &swarm, &run));
+        return output::json(out, &Summary::new(args, &swarm, &run, coverage));
     }
-    Ok(describe(args, &swarm, &run, out)?)
+    describe(args, &swarm, &run, out)?;
+    Ok(describe_coverage(coverage, out)?)
 }
 
 fn simulate(algorithm: &str, mut scenario: Scenario) -> anyhow::Result<Run> {
+    if let Some(baseline) = Baseline::named(algorithm) {
+        return Ok(central::simulate(baseline, &scenario));
+    }
     scenario.config.algorithm = algorithm.parse()?;
     Ok(engine::simulate(&scenario))
+}
+
+/// Adds the spare robots that `basic` sent out to the layout, where they waited.
+fn name_spares(swarm: &mut Swarm, run: &Run) {
+    let robots = &mut swarm.layout.robots;
+    let mut number = 0;
+    for drive in run.events.iter().flat_map(|incident| &incident.moves) {
+        while robots.len() <= drive.robot {
+            number += 1;
+            let mut spare = robots[0].clone();
+            (spare.name, spare.position) = (format!("spare{number}"), drive.from);
+            if robots.iter().all(|robot| robot.name != spare.name) {
+                robots.push(spare);
+            }
+        }
+    }
 }
 
 fn scenario(args: &Args, swarm: &Swarm) -> anyhow::Result<Scenario> {
@@ -135,7 +159,9 @@ fn config(args: &Args, swarm: &Swarm) -> anyhow::Result<Config> {
     let mut config = Config::new(swarm.k, swarm.range);
     config.beta = args.beta.or(file.beta).unwrap_or(config.beta);
     config.margin = args.margin.or(file.margin).unwrap_or(config.margin);
-    config.clearance = args.clearance.or(file.clearance).unwrap_or(config.clearance);
+    // As published, `paper` drives onto the failed robot's very place.
+    let clearance = if args.algorithm == "paper" { 0.0 } else { config.clearance };
+    config.clearance = args.clearance.or(file.clearance).unwrap_or(clearance);
     for (name, seconds, setting) in [
         ("beacon_period", file.beacon_period, &mut config.beacon_period),
         ("failure_timeout", file.failure_timeout, &mut config.failure_timeout),
@@ -176,6 +202,7 @@ struct Summary<'a> {
     range: f64,
     wrong_statuses: usize,
     settled: bool,
+    coverage: Account,
 }
 
 #[derive(serde::Serialize)]
@@ -197,7 +224,7 @@ struct Move<'a> {
 }
 
 impl<'a> Summary<'a> {
-    fn new(args: &'a Args, swarm: &'a Swarm, run: &Run) -> Self {
+    fn new(args: &'a Args, swarm: &'a Swarm, run: &Run, coverage: Account) -> Self {
         Self {
             joint: swarm.names(&run.joint),
             events: run.events.iter().map(|incident| Event::new(swarm, incident)).collect(),
@@ -211,6 +238,7 @@ impl<'a> Summary<'a> {
             range: swarm.range,
             wrong_statuses: run.wrong_statuses,
             settled: run.settled,
+            coverage,
         }
     }
 }
@@ -276,6 +304,19 @@ fn describe(args: &Args, swarm: &Swarm, run: &Run, out: &mut impl Write) -> io::
         "Sent",
         format_args!("{protocol:.1} kB of protocol, {beacons:.1} kB of beacons"),
     )
+}
+
+fn describe_coverage(coverage: Account, out: &mut impl Write) -> io::Result<()> {
+    let stages = [coverage.before, coverage.after, coverage.without_repair];
+    let measures = [
+        ("Area sensed", stages.map(|area| area.general)),
+        ("Area enclosed", stages.map(|area| area.primary)),
+    ];
+    measures.into_iter().try_for_each(|(label, [before, after, unrepaired])| {
+        let areas =
+            format!("{before:.1} m² before, {after:.1} after, {unrepaired:.1} without repair");
+        output::field(out, label, areas)
+    })
 }
 
 fn describe_incident(swarm: &Swarm, incident: &Incident, out: &mut impl Write) -> io::Result<()> {
