@@ -1,0 +1,66 @@
+"""scripts/demo, as a newcomer runs it."""
+
+import os
+import shutil
+import signal
+from pathlib import Path
+
+import pytest
+
+from harness import ROOT
+
+DEMO = ROOT / "scripts/demo"
+
+
+def children(process):
+    found = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+    return [Path(f"/proc/{child}") for child in found]
+
+
+def start_demo(ros):
+    """Gives the demo, and its 25 processes once they have started."""
+    demo = ros.run([DEMO], env={"TMPDIR": str(ros.folder)})
+    ros.wait_for(lambda: "Starting 12 robots" in demo.log, "the build", timeout=900)
+    ros.wait_for(lambda: len(children(demo)) == 25, "a simulator, 12 nodes and 12 bridges")
+    return demo, children(demo)
+
+
+def assert_nothing_is_left(ros, processes):
+    assert [process for process in processes if process.exists()] == []
+    assert list(ros.folder.glob("linar-demo-*")) == []
+
+
+@pytest.mark.heavy
+def test_the_demo_shows_a_repair_and_leaves_nothing_behind(ros):
+    demo, processes = start_demo(ros)
+    assert demo.wait(timeout=300) == 0
+    story = [
+        "Trusted",
+        "Killed",
+        "falls to 1",
+        "notices",
+        "sets off",
+        "2-connected again",
+    ]
+    places = [demo.log.index(words) for words in story]
+    assert places == sorted(places)
+    assert_nothing_is_left(ros, processes)
+
+
+@pytest.mark.heavy
+def test_ctrl_c_ends_the_demo_and_all_its_processes(ros):
+    demo, processes = start_demo(ros)
+    assert demo.stop(signal.SIGINT) == 130
+    assert "Traceback" not in demo.log
+    assert_nothing_is_left(ros, processes)
+
+
+def test_a_missing_prerequisite_is_named_with_its_remedy(ros):
+    without_rust = ros.folder / "bin"
+    without_rust.mkdir()
+    for command in ("bash", "dirname", "sed", "cut", "cc", "c++", "flock", "python3"):
+        (without_rust / command).symlink_to(os.path.realpath(shutil.which(command)))
+    demo = ros.run([DEMO], env={"PATH": str(without_rust)})
+    assert demo.wait() == 1
+    assert "missing Rust" in demo.log
+    assert "rustup.rs" in demo.log
