@@ -51,6 +51,8 @@ struct Node {
 
 impl Node {
     fn new(ros: &mut Ros, settings: Settings) -> Result<Self> {
+        // DDS tells a new neighbour of topics in the order of their creation, and a link needs these.
+        let (beacons, packets) = (radio::beacons(ros)?, radio::packets(ros)?);
         let driver = settings.config.mobile.then(|| Driver::new(ros, settings.bridge_timeout));
         let battery = if settings.battery_low > 0.0 {
             let latest = QosProfile::default().best_effort().keep_last(1);
@@ -62,8 +64,8 @@ impl Node {
         Ok(Self {
             robot: None,
             locator: Locator::new(ros, &settings)?,
-            beacons: radio::beacons(ros)?,
-            packets: radio::packets(ros)?,
+            beacons,
+            packets,
             planner: Planner::new()?,
             driver: driver.transpose()?,
             reporter: Reporter::new(ros, &settings)?,

@@ -21,7 +21,9 @@ pub struct Ros {
     pub node: Node,
     clock: Clock,
     parameters: Parameters,
-    parameter_services: ParameterServices,
+    /// Made at the first spin. DDS tells a newcomer of endpoints in the order of their creation, so
+    /// on a lossy link these twelve would hold up the program's own topics.
+    parameter_services: Option<r2r::Result<ParameterServices>>,
     stop: Arc<AtomicBool>,
 }
 
@@ -37,13 +39,7 @@ impl Ros {
         } else {
             None
         };
-        Ok(Self {
-            clock: Clock::new(simulator),
-            parameters,
-            parameter_services: ParameterServices::new(&mut node)?,
-            node,
-            stop,
-        })
+        Ok(Self { clock: Clock::new(simulator), parameters, parameter_services: None, node, stop })
     }
 
     /// Reads all of the program's parameters, logs the values in effect, and warns of any given
@@ -64,9 +60,15 @@ impl Ros {
     /// [`Inbox`] afterwards. Gives `false` once SIGINT or SIGTERM has come; it still spins then, so
     /// that last words can be exchanged.
     pub fn spin(&mut self, timeout: Duration) -> bool {
+        let services = self.parameter_services.get_or_insert_with(|| {
+            ParameterServices::new(&mut self.node)
+                .inspect_err(|error| tracing::warn!("`ros2 param` will not work: {error}"))
+        });
         self.node.spin_once(timeout.min(LONGEST_WAIT));
         self.clock.update();
-        self.parameter_services.respond(&self.parameters.declared);
+        if let Ok(services) = services {
+            services.respond(&self.parameters.declared);
+        }
         !self.stop.load(Ordering::Relaxed)
     }
 
