@@ -27,6 +27,7 @@ mod parameter_services;
 mod parameters;
 mod process;
 mod ros;
+mod security;
 
 pub use inbox::{Inbox, Pending};
 pub use parameters::{ParameterType, Parameters};

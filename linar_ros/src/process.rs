@@ -1,6 +1,6 @@
 //! The life of a program: logging, signals, the node, and the exit status.
 
-use crate::Ros;
+use crate::{Ros, security};
 use anyhow::{Context, Result, anyhow};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::{panic, process::ExitCode, sync::Arc, sync::atomic::AtomicBool};
@@ -44,8 +44,10 @@ fn start(name: &str) -> Result<Ros> {
     for signal in [SIGINT, SIGTERM] {
         signal_hook::flag::register(signal, Arc::clone(&stop))?;
     }
-    let node = r2r::Node::create(create_context()?, name, "").context("cannot create the node")?;
-    Ros::new(node, stop)
+    security::check_environment()?;
+    let node = create_context()
+        .and_then(|context| r2r::Node::create(context, name, "").context("cannot create the node"));
+    Ros::new(node.map_err(security::explain)?, stop)
 }
 
 /// r2r panics on a bad `--ros-args` or an unreadable parameter file, which is only bad input.
