@@ -1,0 +1,1 @@
+"""The sections of benchmarks/node.py. Each yields lines of Markdown."""

@@ -1,0 +1,48 @@
+"""What the kernel and the logs tell of a running program."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+from pathlib import Path
+
+from sandbox.field import PROFILES, Robot
+from sandbox.process import Process
+
+RADIO = PROFILES / "radio.xml"
+Lines = Iterator[str]
+
+
+def cpu_seconds(process: Process, thread: str | None = None) -> float:
+    """The time on a core of all its threads, or of those with this name."""
+    return sum(
+        int((task / "schedstat").read_text().split()[0]) / 1e9
+        for task in Path(f"/proc/{process.pid}/task").iterdir()
+        if thread in (None, (task / "comm").read_text().strip())
+    )
+
+
+def mebibytes(process: Process, kind: str = "Rss") -> float:
+    """`Rss` is the resident memory; `Pss` divides shared pages among those that share them."""
+    text = Path(f"/proc/{process.pid}/smaps_rollup").read_text()
+    return int(re.findall(rf"^{kind}: +(\d+)", text, re.MULTILINE)[0]) / 1024
+
+
+def logged_at(processes: Iterable[Process], text: str) -> float:
+    """When the first of these logged `text`, in seconds since the epoch."""
+    stamps = [line.split()[0] for p in processes for line in p.log.splitlines() if text in line]
+    return datetime.fromisoformat(min(stamps).replace("Z", "+00:00")).timestamp()
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Lines:
+    for row in [header, ["---"] * len(header), *rows]:
+        yield f"| {' | '.join(map(str, row))} |"
+
+
+def huddle(size: int, static: bool = False) -> list[Robot]:
+    """Robots on a circle, all within a range of 3 m of each other."""
+    angles = [math.tau * i / size for i in range(size)]
+    return [
+        {"name": f"r{i}", "x": 1.4 * math.cos(angle), "y": 1.4 * math.sin(angle), "static": static}
+        for i, angle in enumerate(angles)
+    ]
