@@ -124,7 +124,8 @@ pub struct Record {
     pub armed: bool,
     /// Failed robots whose places it keeps for the others. At most [`MAX_PLACES`].
     pub wrecks: Vec<Place>,
-    /// Places from which a lost robot's missing neighbours might be heard. The same limit.
+    /// The last places of robots that are out of touch and, under the author's own id, places to
+    /// listen for them from. The same limit.
     pub leads: Vec<Place>,
 }
 

@@ -286,7 +286,7 @@ impl Peers {
             let expected = in_range(body.destination(), peer.destination(), body.config.range);
             if now >= peer.latest.heard_at + timeout {
                 let vouched = peer.vouched_at + timeout / 4 > now;
-                silent.push((id, peer.latest, expected && !vouched && body.goal.is_none()));
+                silent.push((id, peer.latest, expected && !vouched));
             } else if now >= peer.next_probe {
                 peer.next_probe = now + probe_interval(body);
                 if expected {

@@ -1,5 +1,6 @@
 //! The simulator, its checker, layout files and the paper's evaluation.
 
+pub mod campaign;
 pub mod central;
 pub mod checker;
 pub mod coverage;

@@ -122,7 +122,12 @@ impl Linar {
             deaf,
             mobile: self.is_mobile(body),
             armed: self.is_armed,
-            wrecks: self.losses.wrecks_to_publish(body, peers, in_alarm),
+            // A mover must learn of the wreck from whichever witness it meets first.
+            wrecks: self.losses.wrecks_to_publish(
+                body,
+                peers,
+                in_alarm || self.notices.repairs().next().is_some(),
+            ),
             leads: self.losses.leads.clone(),
         };
         if let Some(own) = &self.own {

@@ -1,15 +1,14 @@
 //! The searches that are too slow to run between two beacons.
 
 use crate::config::Config;
-use crate::geometry::Point;
 use crate::message::{Move, RobotId};
-use crate::repair::{Step, World, plan_will, rescue};
+use crate::repair::{Leads, Step, World, plan_will, rescue};
 use crate::report::Trouble;
 
 #[derive(Debug)]
 pub(super) enum Question {
     Will,
-    Rescue { leads: Vec<Point> },
+    Rescue { leads: Leads },
 }
 
 #[derive(Clone, Copy, Debug)]

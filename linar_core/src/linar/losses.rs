@@ -4,22 +4,19 @@
 //! as some of its neighbours are then nowhere to be found. They also say where to look.
 
 use std::collections::VecDeque;
-use std::f64::consts::TAU;
 use std::sync::Arc;
 use std::time::Duration;
 
 use super::atlas::Atlas;
+use super::leads::Search;
 use super::view::{Incomplete, View};
 use crate::body::Body;
-use crate::config::Config;
-use crate::geometry::{Circle, Point, distance, in_range, unit_vector};
+use crate::geometry::{Point, distance};
 use crate::message::{MAX_NEIGHBOURS, MAX_PLACES, Place, Record, RobotId};
 use crate::peers::Peers;
 use crate::report::Event;
 use crate::robot::Output;
 
-/// The number of places round a wreck from which to listen.
-const LISTENING_POSTS: u32 = 8;
 /// The most drives made in search of one lost robot's neighbours.
 const MAX_VISITS: usize = 24;
 
@@ -141,7 +138,13 @@ impl Losses {
             if missing.is_empty() {
                 return !is_calm || body.now < loss.at + hold;
             }
-            let leads = leads(loss, &missing, view, atlas, &wrecks, &body.config);
+            let last_seen =
+                |&id: &RobotId| Some(Place { id, position: atlas.record(id)?.position });
+            let last_seen = missing.iter().filter_map(last_seen).collect();
+            let search = Search { body, view, wrecks: &wrecks, visited: &loss.visited };
+            let is_spent = loss.visited.len() >= MAX_VISITS;
+            let leads =
+                if is_spent { Vec::new() } else { search.leads(loss.last.position, last_seen) };
             if leads.is_empty() {
                 body.outputs
                     .extend(missing.into_iter().map(|id| Output::Event(Event::Missing(id))));
@@ -152,76 +155,4 @@ impl Losses {
         self.leads.truncate(MAX_PLACES);
         self.open.iter().map(|loss| loss.at + hold).filter(|&due| due > body.now).min()
     }
-}
-
-/// Untried places that are linked to the swarm and may be linked to a missing robot, best first.
-fn leads(
-    loss: &Loss,
-    missing: &[RobotId],
-    view: &View,
-    atlas: &Atlas,
-    wrecks: &[Place],
-    config: &Config,
-) -> Vec<Place> {
-    if loss.visited.len() >= MAX_VISITS {
-        return Vec::new();
-    }
-    let live: Vec<_> = view.records().map(|record| record.position).collect();
-    let gap_to_swarm =
-        |point| live.iter().map(|&robot| distance(robot, point)).fold(f64::MAX, f64::min);
-    let ring = |centre: Point| {
-        let radius = config.clearance * 1.02 + config.range * 0.001;
-        (0..LISTENING_POSTS).map(move |i| {
-            centre + unit_vector(TAU * f64::from(i) / f64::from(LISTENING_POSTS)) * radius
-        })
-    };
-    let is_alone = live.len() == 1;
-    let fixtures = view.records().filter(|record| !record.mobile).map(|record| record.position);
-    let mut fixtures: Vec<_> = fixtures.chain(wrecks.iter().map(|wreck| wreck.position)).collect();
-    let mut last_places: Vec<_> =
-        missing.iter().filter_map(|&id| atlas.record(id)).map(|record| record.position).collect();
-    last_places.sort_by(|&a, &b| gap_to_swarm(a).total_cmp(&gap_to_swarm(b)));
-    fixtures.extend(&last_places);
-    let is_usable = |&point: &Point| {
-        (is_alone || live.iter().any(|&robot| in_range(robot, point, config.range)))
-            && fixtures.iter().all(|&fixture| distance(fixture, point) >= config.clearance)
-            && loss.visited.iter().all(|&visited| distance(visited, point) > config.range * 0.001)
-    };
-    let mut points = Vec::new();
-    for &target in last_places.iter().take(3) {
-        let mut anchors = live.clone();
-        anchors.sort_by(|&a, &b| distance(a, target).total_cmp(&distance(b, target)));
-        // A robot is already where it would be heard, so it is no longer there.
-        if in_range(anchors[0], target, config.range) {
-            continue;
-        }
-        for &anchor in anchors.iter().take(2) {
-            points.extend(bridges(anchor, target, is_alone, config).into_iter().find(is_usable));
-        }
-    }
-    let mut posts: Vec<_> = ring(loss.last.position).filter(is_usable).collect();
-    posts.sort_by(|&a, &b| gap_to_swarm(b).total_cmp(&gap_to_swarm(a)));
-    points.into_iter().chain(posts).map(|position| Place { id: loss.last.id, position }).collect()
-}
-
-/// Places that link `anchor` to `target` or, if they are too far apart, are a step towards it.
-fn bridges(anchor: Point, target: Point, is_alone: bool, config: &Config) -> Vec<Point> {
-    let circle = |centre, share: f64| Circle { centre, radius: config.range * share };
-    let reach = 1.0 - config.margin.max(0.01);
-    if is_alone {
-        return vec![
-            circle(target, reach).project(anchor),
-            circle(target, reach / 2.0).project(anchor),
-        ];
-    }
-    if !in_range(anchor, target, 2.0 * config.range) {
-        return vec![
-            circle(anchor, reach).project(target),
-            circle(anchor, reach * 0.7).project(target),
-        ];
-    }
-    let corners = [reach, 0.999]
-        .into_iter()
-        .filter_map(|share| circle(anchor, share).crossings(&circle(target, share)));
-    [nalgebra::center(&anchor, &target)].into_iter().chain(corners.flatten()).collect()
 }

@@ -4,6 +4,7 @@
 mod atlas;
 mod exchange;
 mod job;
+mod leads;
 mod links;
 mod losses;
 mod notices;
@@ -63,7 +64,7 @@ pub(crate) struct Linar {
 impl Linar {
     pub(crate) fn new(body: &Body) -> Self {
         let mut linar = Self { serial: body.boot >> 12, ..Self::default() };
-        linar.timers.set_by(Timer::Publish, body.now + body.config.beacon_period * 9 / 4);
+        linar.timers.set_by(Timer::Publish, body.now + body.config.beacon_period * 5 / 4);
         linar
     }
 
@@ -110,12 +111,11 @@ impl Linar {
             Health::Repairing
         } else if let Some((_, trouble)) = self.notices.alarm() {
             Health::Degraded(trouble)
-        } else if self.health == Health::Starting
-            && (is_troubled || self.conclusions.status == Status::Undecided)
+        } else if is_troubled
+            || (self.health == Health::Starting && self.conclusions.status == Status::Undecided)
         {
-            Health::Starting
-        } else if is_troubled {
-            Health::Degraded(Trouble::Searching)
+            // Trouble either passes or becomes an alarm within two beacon periods.
+            self.health
         } else {
             Health::Healthy
         };
@@ -163,8 +163,11 @@ impl Strategy for Linar {
             self.health,
             Health::Starting | Health::Repairing | Health::Degraded(Trouble::Searching)
         );
+        let is_about_to_raise_alarm =
+            self.conclusions.troubled_since.is_some() && self.notices.alarm().is_none();
         !is_busy
             && !is_waiting
+            && !is_about_to_raise_alarm
             && self.conclusions.are_final()
             && self.own.as_ref().is_some_and(|own| !own.links.iter().any(lags))
     }
@@ -176,12 +179,16 @@ impl Strategy for Linar {
         report.support = self.conclusions.support;
         report.plan = self.will.and_then(|will| will.plan);
         report.view = self.conclusions.view_size;
-        report.failed = self.losses.wrecks().collect();
-        let second_hand = self
-            .conclusions
-            .wrecks
-            .iter()
-            .filter(|wreck| self.losses.wrecks().all(|own| own.id != wreck.id));
-        report.failed.extend(second_hand.filter(|wreck| !self.streams.contains_key(&wreck.id)));
+        let told = self
+            .streams
+            .keys()
+            .filter_map(|&id| self.atlas.record(id))
+            .flat_map(|record| &record.wrecks);
+        let is_alive = |id| id == body.id || self.streams.contains_key(&id);
+        report.failed =
+            self.losses.wrecks().chain(told.chain(&self.conclusions.wrecks).copied()).collect();
+        report.failed.retain(|wreck| !is_alive(wreck.id));
+        report.failed.sort_by_key(|wreck| wreck.id);
+        report.failed.dedup_by_key(|wreck| wreck.id);
     }
 }

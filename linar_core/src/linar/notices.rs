@@ -23,8 +23,19 @@ pub(super) type Key = (RobotId, u32);
 #[derive(Debug)]
 struct Posting {
     step: u16,
-    news: News,
+    /// A lapsed notice is remembered for a while, or copies still in the air would revive it.
+    news: Option<News>,
     expires_at: Duration,
+}
+
+impl Posting {
+    fn is_open(&self) -> bool {
+        self.news.is_some_and(|news| !is_closing(news))
+    }
+
+    fn lapse(&mut self, body: &Body) {
+        (self.news, self.expires_at) = (None, body.now + body.config.failure_timeout);
+    }
 }
 
 #[derive(Debug, Default)]
@@ -49,25 +60,25 @@ fn is_closing(news: News) -> bool {
 
 impl Notices {
     pub(super) fn news(&self, key: Key) -> Option<News> {
-        self.table.get(&key).map(|posting| posting.news)
+        self.table.get(&key)?.news
     }
 
     pub(super) fn repairs(&self) -> impl Iterator<Item = (Key, Move)> + '_ {
-        self.table.iter().filter_map(|(&key, posting)| match posting.news {
+        self.table.iter().filter_map(|(&key, posting)| match posting.news? {
             News::Repair(drive) => Some((key, drive)),
             _ => None,
         })
     }
 
     pub(super) fn alarm(&self) -> Option<(Key, Trouble)> {
-        self.table.iter().find_map(|(&key, posting)| match posting.news {
+        self.table.iter().find_map(|(&key, posting)| match posting.news? {
             News::Alarm(trouble) => Some((key, trouble)),
             _ => None,
         })
     }
 
     pub(super) fn conflict(&self) -> Option<(Key, Conflict)> {
-        self.table.iter().find_map(|(&key, posting)| match posting.news {
+        self.table.iter().find_map(|(&key, posting)| match posting.news? {
             News::Conflict(conflict) => Some((key, conflict)),
             _ => None,
         })
@@ -82,12 +93,14 @@ impl Notices {
         }
         if matches!(notice.news, News::Alarm(_) | News::Conflict(_)) {
             // One alarm and one conflict are enough: the lowest author's.
-            let is_rival =
-                |posting: &Posting| discriminant(&posting.news) == discriminant(&notice.news);
+            let kind = Some(discriminant(&notice.news));
+            let is_rival = |posting: &Posting| posting.news.as_ref().map(discriminant) == kind;
             if self.table.range(..key).any(|(_, posting)| is_rival(posting)) {
                 return false;
             }
-            self.table.retain(|_, posting| !is_rival(posting));
+            for posting in self.table.values_mut().filter(|posting| is_rival(posting)) {
+                posting.lapse(body);
+            }
         }
         if !self.table.contains_key(&key) && !self.make_room() {
             return false;
@@ -96,7 +109,7 @@ impl Notices {
             Duration::from_millis(notice.lifetime_ms.into()).min(lease(&body.config, notice.news));
         self.table.insert(
             key,
-            Posting { step: notice.step, news: notice.news, expires_at: body.now + lifetime },
+            Posting { step: notice.step, news: Some(notice.news), expires_at: body.now + lifetime },
         );
         body.send_numbered(Message::Notice(notice));
         true
@@ -106,7 +119,7 @@ impl Notices {
         if self.table.len() < MAX_NOTICES {
             return true;
         }
-        let closed = self.table.iter().filter(|(_, posting)| is_closing(posting.news));
+        let closed = self.table.iter().filter(|(_, posting)| !posting.is_open());
         let oldest = closed.min_by_key(|(_, posting)| posting.expires_at).map(|(&key, _)| key);
         oldest.and_then(|key| self.table.remove(&key)).is_some()
     }
@@ -130,25 +143,23 @@ impl Notices {
 
     /// Everything that still holds, for a neighbour that may have missed it.
     pub(super) fn current(&self, now: Duration) -> impl Iterator<Item = Message> + '_ {
-        self.table.iter().map(move |(&(author, serial), posting)| {
+        self.table.iter().filter_map(move |(&(author, serial), posting)| {
             let lifetime_ms = milliseconds(posting.expires_at.saturating_sub(now));
-            Message::Notice(Notice {
-                author,
-                serial,
-                step: posting.step,
-                lifetime_ms,
-                news: posting.news,
-            })
+            let (step, news) = (posting.step, posting.news?);
+            Some(Message::Notice(Notice { author, serial, step, lifetime_ms, news }))
         })
     }
 
-    /// Drops what has lapsed, and returns whether any of it was still open.
-    pub(super) fn expire(&mut self, now: Duration) -> bool {
-        let was_open = self
-            .table
-            .values()
-            .any(|posting| posting.expires_at <= now && !is_closing(posting.news));
-        self.table.retain(|_, posting| posting.expires_at > now);
+    /// Lets old notices lapse, and returns whether any of them was still open.
+    pub(super) fn expire(&mut self, body: &Body) -> bool {
+        let mut was_open = false;
+        self.table.retain(|_, posting| {
+            if posting.expires_at <= body.now && posting.news.is_some() {
+                was_open |= posting.is_open();
+                posting.lapse(body);
+            }
+            posting.expires_at > body.now
+        });
         was_open
     }
 

@@ -51,7 +51,7 @@ impl Linar {
     }
 
     pub(super) fn expire_notices(&mut self, body: &mut Body, peers: &Peers) {
-        if self.notices.expire(body.now) {
+        if self.notices.expire(body) {
             self.review_soon(body);
         }
         self.follow_notices(body, peers);

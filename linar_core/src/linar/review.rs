@@ -10,6 +10,7 @@ use super::view::{Finding, Incomplete, SELF, View};
 use crate::body::Body;
 use crate::message::{Message, Move, News, Place, Will};
 use crate::peers::Peers;
+use crate::repair::Leads;
 use crate::report::{Status, Trouble};
 use crate::robot::Output;
 
@@ -163,8 +164,14 @@ impl Linar {
         if !self.has_passed(body, since.max(self.conclusions.alarm_raised_at) + period * 2) {
             return;
         }
-        let leads: Vec<_> =
-            view.records().flat_map(|record| &record.leads).map(|lead| lead.position).collect();
+        let mut leads = Leads::default();
+        for record in view.records() {
+            for lead in &record.leads {
+                let list =
+                    if lead.id == record.id { &mut leads.posts } else { &mut leads.last_seen };
+                list.extend((!list.contains(&lead.position)).then_some(lead.position));
+            }
+        }
         let result = if leads.is_empty() && !view.records().any(|record| record.armed) {
             Err(Trouble::NeverWhole)
         } else if self.conclusions.orders > EXTRA_ORDERS + ORDERS_PER_ROBOT * view.graph.len() {

@@ -4,7 +4,7 @@ mod rescue;
 mod search;
 mod will;
 
-pub(crate) use rescue::rescue;
+pub(crate) use rescue::{Leads, rescue};
 pub(crate) use will::plan_will;
 
 use crate::config::Config;
@@ -64,6 +64,15 @@ impl World {
     fn blocker(&self, mover: usize, point: Point, clearance: f64) -> Option<Point> {
         let robots = self.located().filter(|&(vertex, _)| vertex != mover).map(|(_, place)| place);
         robots.chain(self.wrecks.iter().copied()).find(|&place| distance(place, point) < clearance)
+    }
+
+    /// Adds a robot that cannot move.
+    fn imagine(&mut self, place: Point, range: f64) -> usize {
+        let vertex = self.graph.add_vertex();
+        self.places.push(Some(place));
+        self.mobile.push(false);
+        self.apply(Step { mover: vertex, from: place, goal: place }, range);
+        vertex
     }
 
     fn apply(&mut self, step: Step, range: f64) {

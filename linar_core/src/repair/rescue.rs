@@ -10,9 +10,23 @@ use crate::geometry::{Point, distance};
 use crate::graph::CutFinder;
 use crate::report::Trouble;
 
+/// Where robots that are out of touch might be found.
+#[derive(Debug, Default)]
+pub(crate) struct Leads {
+    /// Their last known places.
+    pub last_seen: Vec<Point>,
+    /// Places to listen from, best first.
+    pub posts: Vec<Point>,
+}
+
+impl Leads {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.last_seen.is_empty() && self.posts.is_empty()
+    }
+}
+
 /// The next drive towards k or, failing that, towards the best connectivity within reach.
-/// `leads` are places from which robots that are out of touch might be heard.
-pub(crate) fn rescue(world: &World, config: &Config, leads: &[Point]) -> Result<Step, Trouble> {
+pub(crate) fn rescue(world: &World, config: &Config, leads: &Leads) -> Result<Step, Trouble> {
     let kappa = world.graph.connectivity();
     let attainable = config.k.min(world.graph.len() - 1);
     let mend = |k| {
@@ -20,7 +34,8 @@ pub(crate) fn rescue(world: &World, config: &Config, leads: &[Point]) -> Result<
             .or_else(|| refill(world, config, k))
             .or_else(|| gather(world, config, k))
     };
-    let step = scout(world, config, kappa, leads)
+    let step = reach_out(world, config, &leads.last_seen)
+        .or_else(|| scout(world, config, kappa, &leads.posts))
         .or_else(|| (kappa + 1..=attainable).rev().find_map(mend));
     step.ok_or(match () {
         () if !leads.is_empty() => Trouble::Split,
@@ -39,10 +54,20 @@ fn can_spare(world: &World, finder: &mut CutFinder, vertex: usize, paths: usize)
     finder.find(&world.graph, world.graph.neighbours(vertex), &[vertex], paths).is_none()
 }
 
-/// Sends the nearest robot that can best be spared to the first lead that it can reach.
-fn scout(world: &World, config: &Config, kappa: usize, leads: &[Point]) -> Option<Step> {
+/// The shortest drive that links one of `last_seen`, if its robot is still there.
+fn reach_out(world: &World, config: &Config, last_seen: &[Point]) -> Option<Step> {
+    let steps = last_seen.iter().filter_map(|&place| {
+        let mut world = world.clone();
+        let missing = world.imagine(place, config.range);
+        one_move(&world, config, 1).filter(|_| world.graph.neighbours(missing).is_empty())
+    });
+    steps.min_by(|a, b| a.length().total_cmp(&b.length()))
+}
+
+/// Sends the nearest robot that can best be spared to the first post that it can reach.
+fn scout(world: &World, config: &Config, kappa: usize, posts: &[Point]) -> Option<Step> {
     let mut finder = CutFinder::default();
-    leads.iter().find_map(|&goal| {
+    posts.iter().find_map(|&goal| {
         let mut steps: Vec<_> = world
             .located()
             .filter(|&(mover, from)| world.mobile[mover] && config.allows_move(from, goal))
@@ -70,13 +95,9 @@ fn one_move(world: &World, config: &Config, k: usize) -> Option<Step> {
 fn refill(world: &World, config: &Config, k: usize) -> Option<Step> {
     let (live, movers) = (world.everyone(), world.movers());
     let mut world = world.clone();
-    let mut imagined = Vec::new();
-    for place in world.wrecks.clone() {
-        let vertex = world.graph.add_vertex();
-        world.places.push(Some(place));
-        world.apply(Step { mover: vertex, from: place, goal: place }, config.range);
-        imagined.push(vertex);
-    }
+    let wrecks = world.wrecks.clone();
+    let imagined: Vec<_> =
+        wrecks.into_iter().map(|place| world.imagine(place, config.range)).collect();
     let mut finder = CutFinder::default();
     let mut holds = |world: &World, removed: &[usize], k| {
         finder.find(&world.graph, &live, removed, k).is_none()

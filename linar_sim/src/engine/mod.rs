@@ -7,7 +7,6 @@ use std::time::Duration;
 
 use linar_core::{Config, Graph, Status};
 
-pub(crate) use radio::Radio;
 pub(crate) use swarm::{Swarm, Wheels};
 
 use crate::checker;

@@ -84,6 +84,8 @@ pub(crate) struct Swarm {
     /// When a failure was last noticed, or a drive last ended.
     pub last_response: Duration,
     pub trace: Option<Vec<Moment>>,
+    /// A line for everything that happens, if wanted.
+    pub log: Option<Vec<String>>,
     config: Config,
     rng: ChaCha8Rng,
     /// Nanoseconds, order of scheduling, and slot.
@@ -105,6 +107,7 @@ impl Swarm {
             beacon_bytes: 0,
             last_response: Duration::ZERO,
             trace: None,
+            log: None,
             config: config.clone(),
             rng: ChaCha8Rng::seed_from_u64(seed),
             queue: BinaryHeap::new(),
@@ -185,10 +188,6 @@ impl Swarm {
 
     pub(crate) fn statuses(&self) -> Vec<Status> {
         self.reports().map(|report| report.status).collect()
-    }
-
-    pub(crate) fn is_anyone_driving(&self) -> bool {
-        self.nodes.iter().any(|node| node.trip.is_some())
     }
 
     /// Runs for `at_least`, then until nobody has anything left to do. False if that never comes.
@@ -330,8 +329,12 @@ impl Swarm {
             Output::Stop => self.halt(index),
             Output::Plan(job) => self.give(index, Input::Planned(job.run())),
             Output::Event(Event::Status(status)) => self.record(index, Change::Status(status)),
-            Output::Event(Event::Failed(_)) => self.last_response = self.now,
-            Output::Event(_) => {}
+            Output::Event(event) => {
+                if matches!(event, Event::Failed(_)) {
+                    self.last_response = self.now;
+                }
+                self.note(format_args!("robot {}: {event}", index + 1));
+            }
         }
     }
 
@@ -419,7 +422,20 @@ impl Swarm {
         }
     }
 
+    pub(crate) fn note(&mut self, line: std::fmt::Arguments<'_>) {
+        if let Some(log) = &mut self.log {
+            log.push(format!("{:8.2} s  {line}", self.now.as_secs_f64()));
+        }
+    }
+
     fn record(&mut self, robot: usize, change: Change) {
+        let (id, place) = (robot + 1, self.radio.place(robot));
+        match change {
+            Change::Status(_) => {}
+            Change::Failed => self.note(format_args!("robot {id} goes dead at {place:.3}")),
+            Change::Departed => self.note(format_args!("robot {id} sets off from {place:.3}")),
+            Change::Stopped(_) => self.note(format_args!("robot {id} stops at {place:.3}")),
+        }
         if let Some(trace) = &mut self.trace {
             trace.push(Moment { seconds: self.now.as_secs_f64(), robot, change });
         }

@@ -2,6 +2,7 @@
 
 mod analyze;
 mod bench;
+mod campaign;
 mod generate;
 mod input;
 mod output;
@@ -26,6 +27,8 @@ enum Command {
     Generate(generate::Args),
     /// Run the paper's evaluation of all seven algorithms, and write CSV and plots
     Bench(bench::Args),
+    /// Put seeded swarms through mixed faults, and count the checker's verdicts
+    Campaign(campaign::Args),
 }
 
 fn run(command: &Command) -> anyhow::Result<()> {
@@ -33,6 +36,7 @@ fn run(command: &Command) -> anyhow::Result<()> {
     match command {
         Command::Analyze(args) => analyze::run(args, out)?,
         Command::Sim(args) => sim::run(args, out)?,
+        Command::Campaign(args) => campaign::run(args, out)?,
         Command::Generate(args) => generate::run(args, out)?,
         Command::Bench(args) => bench::run(args, out)?,
     }
