@@ -7,6 +7,7 @@ import pytest
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import PoseArray
 from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
@@ -97,6 +98,17 @@ def test_a_static_node_needs_no_pose_and_repeats_its_status(ros):
     last = statuses[-1]
     assert (last.name, last.id, last.mobile, last.pose_stale) == ("mast", 9, False, False)
     assert last.position == beacons[0].position == point(3, 4)
+
+
+def test_a_busy_battery_topic_is_rested_yet_a_low_charge_is_noticed(ros):
+    node = LoneNode(ros, battery_low_time=1).locate()
+    readings = ros.publisher(BatteryState, "/solo/sensors/battery_state")
+    reading = BatteryState(percentage=80.0, present=True)
+    ros.node.create_timer(0.005, lambda: readings.publish(reading))
+    ros.wait_for(lambda: readings.get_subscription_count() == 0, "the node to unsubscribe")
+    assert "leaving" not in node.process.log
+    reading.percentage = 9.0
+    ros.wait_for_log(node.process, "leaving the swarm, as the battery is low")
 
 
 def test_it_follows_simulated_time_through_a_stall_and_a_reset(ros):

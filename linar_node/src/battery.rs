@@ -2,9 +2,59 @@
 
 use std::time::Duration;
 
-use r2r::sensor_msgs::msg::BatteryState;
+use anyhow::Result;
+use linar_ros::{Inbox, Ros};
+use r2r::{QosProfile, sensor_msgs::msg::BatteryState};
 
-pub(crate) struct Battery {
+/// This many readings, none of them low, earn a rest if they came within [`BUSY_SPAN`].
+const BUSY_READINGS: u32 = 100;
+const BUSY_SPAN: Duration = Duration::from_secs(5);
+
+/// Listens to the battery. The Kobuki driver reports 50 times a second, which would be most of an
+/// idle node's work, so a busy topic with good news is dropped for a while.
+pub(crate) struct BatteryWatch {
+    battery: Battery,
+    listening: Listening,
+}
+
+enum Listening {
+    From(Duration),
+    Now { readings: Inbox<BatteryState>, good: u32, counted_from: Duration },
+}
+
+impl BatteryWatch {
+    pub(crate) fn new(low: f64, low_time: Duration) -> Self {
+        Self { battery: Battery::new(low, low_time), listening: Listening::From(Duration::ZERO) }
+    }
+
+    /// Whether a reading has just shown that the robot must leave.
+    pub(crate) fn poll(&mut self, ros: &mut Ros) -> Result<bool> {
+        let now = ros.now();
+        match &mut self.listening {
+            Listening::From(time) if now < *time => {}
+            Listening::From(_) => {
+                let latest = QosProfile::default().best_effort().keep_last(1);
+                let readings = ros.subscribe("sensors/battery_state", latest)?;
+                self.listening = Listening::Now { readings, good: 0, counted_from: now };
+            }
+            Listening::Now { readings, good, counted_from } => {
+                let Some(reading) = readings.drain().last() else { return Ok(false) };
+                if self.battery.is_spent(now, &reading) {
+                    return Ok(true);
+                }
+                *good += 1;
+                if self.battery.low_since.is_some() || now - *counted_from > BUSY_SPAN {
+                    (*good, *counted_from) = (0, now);
+                } else if *good >= BUSY_READINGS {
+                    self.listening = Listening::From(now + self.battery.low_time * 3);
+                }
+            }
+        }
+        Ok(false)
+    }
+}
+
+struct Battery {
     low: f64,
     low_time: Duration,
     /// The message defines `percentage` as 0 to 1, but the Kobuki driver sends 0 to 100.
@@ -13,12 +63,12 @@ pub(crate) struct Battery {
 }
 
 impl Battery {
-    pub(crate) fn new(low: f64, low_time: Duration) -> Self {
+    fn new(low: f64, low_time: Duration) -> Self {
         Self { low, low_time, full: 1.0, low_since: None }
     }
 
     /// Takes a reading, and tells whether the charge has now been low for long enough.
-    pub(crate) fn is_spent(&mut self, now: Duration, state: &BatteryState) -> bool {
+    fn is_spent(&mut self, now: Duration, state: &BatteryState) -> bool {
         // A full battery on the 0 to 1 scale may read a little over 1.
         const SURELY_PERCENT: f64 = 1.5;
         let reading = f64::from(state.percentage);

@@ -6,9 +6,9 @@ use anyhow::{Result, anyhow, bail, ensure};
 use linar_core::{Event, Health, Input, Output, Point, Robot, Trouble};
 use linar_ros::{Inbox, Ros};
 use r2r::{QosProfile, ServiceRequest, uuid::Uuid};
-use r2r::{sensor_msgs::msg::BatteryState, std_msgs::msg::Bool, std_srvs::srv::Trigger};
+use r2r::{std_msgs::msg::Bool, std_srvs::srv::Trigger};
 
-use crate::battery::Battery;
+use crate::battery::BatteryWatch;
 use crate::driver::Driver;
 use crate::planner::Planner;
 use crate::pose::Locator;
@@ -46,7 +46,7 @@ struct Node {
     starts_paused: bool,
     leave_requests: Inbox<ServiceRequest<Trigger::Service>>,
     /// Dropped once it has made the robot leave.
-    battery: Option<(Inbox<BatteryState>, Battery)>,
+    battery: Option<BatteryWatch>,
 }
 
 impl Node {
@@ -54,13 +54,8 @@ impl Node {
         // DDS tells a new neighbour of topics in the order of their creation, and a link needs these.
         let (beacons, packets) = (radio::beacons(ros)?, radio::packets(ros)?);
         let driver = settings.config.mobile.then(|| Driver::new(ros, settings.bridge_timeout));
-        let battery = if settings.battery_low > 0.0 {
-            let latest = QosProfile::default().best_effort().keep_last(1);
-            let battery = Battery::new(settings.battery_low, settings.battery_low_time);
-            Some((ros.subscribe("sensors/battery_state", latest)?, battery))
-        } else {
-            None
-        };
+        let battery = (settings.battery_low > 0.0)
+            .then(|| BatteryWatch::new(settings.battery_low, settings.battery_low_time));
         Ok(Self {
             robot: None,
             locator: Locator::new(ros, &settings)?,
@@ -81,6 +76,7 @@ impl Node {
         loop {
             self.take_pose(ros)?;
             self.take_orders(ros);
+            self.watch_battery(ros)?;
             self.take_news(ros)?;
             self.reporter.update(ros, self.robot.as_ref(), &self.locator);
             if !self.wait(ros) {
@@ -143,12 +139,16 @@ impl Node {
                 tracing::debug!("could not answer linar/leave: {error}");
             }
         }
-        if let Some((readings, battery)) = &mut self.battery
-            && readings.drain().any(|reading| battery.is_spent(ros.now(), &reading))
+    }
+
+    fn watch_battery(&mut self, ros: &mut Ros) -> Result<()> {
+        if let Some(battery) = &mut self.battery
+            && battery.poll(ros)?
             && self.leave(ros, "the battery is low").is_ok()
         {
             self.battery = None;
         }
+        Ok(())
     }
 
     fn leave(&mut self, ros: &Ros, reason: &str) -> Result<()> {
