@@ -1,7 +1,12 @@
 """Reading fleet files and parameter files."""
 
+import json
+import re
+import subprocess
+
 import pytest
 
+from harness import ROOT
 from launching import CONFIG
 from linar_launch.document import LaunchError
 from linar_launch.fleet import Robot, read_fleet
@@ -165,3 +170,12 @@ bob/linar_node:
 )
 def test_a_bad_parameter_file_is_refused(write, text, expected):
     assert expected in complaint(ParameterFile, write(text))
+
+
+@pytest.mark.parametrize("page", ["launch.md", "kobuki.md"])
+def test_the_manuals_fleets_hold_their_k_by_the_linar_command(write, page):
+    blocks = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+    fleet = read_fleet(write(next(block for block in blocks if "robots:" in block)))
+    analysis = json.loads(subprocess.check_output(["linar", "analyze", fleet.path, "--json"]))
+    assert analysis["kappa"] == analysis["k"] == fleet.settings["k"]
+    assert (analysis["robots"], fleet.warnings) == (len(fleet.robots), [])

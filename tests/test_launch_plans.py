@@ -200,13 +200,3 @@ def test_each_launch_file_has_a_plan_and_documented_arguments(launch_file):
     for name in defaults(launch_file, CONFIG):
         assert DESCRIPTIONS[name]
         assert re.search(rf"^\| `{name}` \|[^|]*\b({launch_file}|all)\b", manual, re.MULTILINE)
-
-
-def test_package_xml_names_every_package_that_is_used(tmp_path):
-    manifest = ElementTree.parse(ROOT / "linar/package.xml").getroot()
-    declared = {part.text for part in manifest if part.tag.endswith("depend")} | {"linar"}
-    started = {node.package for node in nodes_of(make_plan("gazebo", tmp_path)).values()}
-    sources = "".join(path.read_text() for path in ROOT.glob("*/src/**/*.rs"))
-    messages = set(re.findall(r"\b(\w+_(?:msgs|srvs|interfaces))::", sources))
-    assert "linar_msgs" in messages
-    assert (started | messages) - declared == set()

@@ -21,6 +21,7 @@
         <initialPeersList>
           <locator><udpv4><address>127.0.0.1</address></udpv4></locator>
         </initialPeersList>
+        <mutation_tries>120</mutation_tries>
       </builtin>
       <userTransports>
         <transport_id>loopback</transport_id>

@@ -14,7 +14,7 @@ from linar_launch.session import Session
 from linar_msgs.msg import RobotStatus
 
 _REPEAT_PERIOD = 0.25
-# Discovery may still turn up robots, so wait this long after the latest.
+# Discovery may still turn up robots, so wait at least this long after the latest.
 _LISTEN_SECONDS = 3.0
 _MAX_ROBOTS = 4096
 
@@ -22,6 +22,7 @@ _MAX_ROBOTS = 4096
 class _Answers:
     def __init__(self, paused: bool) -> None:
         self._paused = paused
+        self._listen_seconds = _LISTEN_SECONDS
         self._complete_at = math.inf
         self.obeys: dict[str, bool] = {}
 
@@ -30,7 +31,8 @@ class _Answers:
         if name not in self.obeys:
             if len(self.obeys) == _MAX_ROBOTS:
                 return
-            self._complete_at = time.monotonic() + _LISTEN_SECONDS
+            self._listen_seconds = max(self._listen_seconds, 1.5 * status.period)
+            self._complete_at = time.monotonic() + self._listen_seconds
         obeys = status.paused == self._paused and not (self._paused and status.moving)
         self.obeys[name] = obeys or status.health == RobotStatus.LEFT
 
