@@ -223,3 +223,41 @@ fn names_stay_text_in_svg_and_csv() {
     assert!(csv.contains("\n'=1+1,1,0,false,joint,2\n\"'@a,\"\"b\"\"\",2,"), "{csv}");
     assert_eq!(json("analyze - --range 1", &csv), analysis);
 }
+
+#[test]
+fn all_seven_algorithms_mend_a_chain_and_report_the_coverage() {
+    for name in ["linar", "paper", "mccr", "tapu", "greedy", "localized", "basic"] {
+        let run = json(
+            &format!("sim - --range 10 --fail b --algorithm {name} --html {name}.html"),
+            CHAIN,
+        );
+        let (event, areas) = (&run["events"][0], &run["coverage"]);
+        assert_eq!(
+            (&run["joint"], &event["outcome"]),
+            (&json!(["b"]), &json!("restored")),
+            "{name}"
+        );
+        assert_eq!(event["moves"][0]["to"] == json!([8.0, 0.0]), name != "linar", "{name}");
+        assert_eq!(event["moves"][0]["id"] == "spare1", name == "basic", "{name}");
+        assert!((areas["before"]["primary"].as_f64().unwrap() - 12.0).abs() < 1e-4);
+        assert_eq!(areas["without_repair"]["primary"], 0.0);
+        assert!(written(&format!("{name}.html")).contains("\"departed\""), "{name}");
+    }
+}
+
+#[test]
+fn bench_writes_plots_and_rows_that_sim_replays() {
+    let summary = text("bench --robots 15,20 --k 2 --layouts 1 --out bench", "");
+    assert!(summary.starts_with(&written("bench/summary.md")) && summary.contains("| localized"));
+    for plot in ["distance", "bytes", "time", "primary_coverage", "wrong_statuses", "kept_k"] {
+        assert!(written(&format!("bench/{plot}.svg")).contains("<polyline"));
+    }
+    let runs = written("bench/runs.csv");
+    assert_eq!(runs.lines().count(), 1 + 2 * 13);
+    let row: Vec<_> =
+        runs.lines().find(|row| row.starts_with("paper,0.6,20,2,")).unwrap().split(',').collect();
+    let layout = text(&format!("generate --robots 20 --k 2 --seed {}", row[4]), "");
+    let flags = format!("--algorithm paper --beta 0.6 --fail-random 0.2 --seed {}", row[4]);
+    assert_eq!(json(&format!("sim - --range 20 {flags}"), &layout)["bytes"].to_string(), row[9]);
+    assert_eq!(linar("bench --robots 3 --k 5", "").status.code(), Some(2));
+}

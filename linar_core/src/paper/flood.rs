@@ -87,3 +87,21 @@ impl Floods {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Config, Point};
+
+    #[test]
+    fn a_flood_of_searches_fills_the_table_only_for_a_while() {
+        let mut body = Body::new(1, 1, Config::new(2, 5.0), Duration::ZERO, Point::origin());
+        let mut floods = Floods::default();
+        let search = |initiator| PathSearch { initiator, epoch: 0, source: 2, target: 3 };
+        (0..50_000).for_each(|initiator| floods.discover(&mut body, 2, search(initiator), &[]));
+        assert_eq!([floods.parts.len(), floods.expiries.len(), floods.starts.len()], [MAX_VIEW; 3]);
+        body.now += body.config.failure_timeout * 6;
+        floods.explore(&mut body, search(4));
+        assert_eq!(floods.parts.len(), 1);
+    }
+}

@@ -9,7 +9,7 @@ use crate::wire;
 /// The most robots in one chain of moves, the failed one included.
 pub const MAX_CHAIN: usize = 64;
 /// The most robots that one path search excludes.
-pub const MAX_EXCLUDED: usize = 2048;
+pub const MAX_EXCLUDED: usize = 512;
 
 /// One thing that a robot says under the `paper` algorithm.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

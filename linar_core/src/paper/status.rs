@@ -10,7 +10,7 @@ use crate::message::{Place, RobotId};
 
 const SELF: usize = 0;
 /// A robot stays Joint rather than go past one of these, so that forged lists cannot stall it.
-const MAX_COMPLETED_VIEW: usize = MAX_EXCLUDED;
+const MAX_COMPLETED_VIEW: usize = 2048;
 const MAX_BRIDGED_CUTS: usize = 256;
 const MAX_SEARCHES: usize = 64;
 
@@ -78,6 +78,9 @@ impl View {
             });
             let (source, target) = source.zip(target).filter(|_| missing.len() < MAX_SEARCHES)?;
             let used = self.graph.disjoint_paths(source, target, &[SELF], k).concat();
+            if used.len() > MAX_EXCLUDED {
+                return None;
+            }
             missing.push(MissingPath {
                 source: self.robots[source].id,
                 target: self.robots[target].id,

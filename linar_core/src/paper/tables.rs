@@ -138,3 +138,20 @@ impl Tables {
         self.told = present;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_run_of_lists_grows_a_table_past_its_limit() {
+        let mut tables = Tables::default();
+        for id in 0..5000 {
+            tables.hear_places(1, &[Place { id, position: Point::origin() }]);
+            let forged =
+                Standing { id: id + 5000, trusted: true, mobile: true, support_times_k: 0 };
+            tables.hear_standings(1, &[forged]);
+        }
+        assert_eq!(tables.heard[&1].neighbours.len(), MAX_NEIGHBOURS);
+    }
+}

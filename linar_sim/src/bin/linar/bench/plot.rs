@@ -182,7 +182,8 @@ fn panel(
             .build_cartesian_2d(0..(values.len() as i32 - 1).max(1), low * 1.05..high * 1.05)?;
     chart
         .configure_mesh()
-        .max_light_lines(0)
+        .max_light_lines(1)
+        .light_line_style(TRANSPARENT)
         .bold_line_style(RGBColor(228, 228, 228))
         .label_style((FONT, 15))
         .x_desc(axis.label())
