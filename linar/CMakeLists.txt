@@ -51,6 +51,10 @@ add_custom_target(programs ALL
   USES_TERMINAL VERBATIM)
 if(stand_ins)
   add_dependencies(programs ${stand_ins})
+  # Under --symlink-install the programs stay here, and look for the stand-ins beside themselves.
+  file(MAKE_DIRECTORY "${cargo_target}/release")
+  file(CREATE_LINK "${CMAKE_INSTALL_PREFIX}/lib/linar/stand_ins" "${cargo_target}/release/stand_ins"
+    SYMBOLIC)
 endif()
 
 set(programs kobuki_bridge kobuki_sim linar_monitor linar_node)
