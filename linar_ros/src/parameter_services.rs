@@ -115,6 +115,10 @@ fn value_of(name: &str, all: &[Declared]) -> WireValue {
             wire.double_array_value = list;
             ParameterType::PARAMETER_DOUBLE_ARRAY as u8
         }
+        Some(ParameterValue::StringArray(list)) => {
+            wire.string_array_value = list;
+            ParameterType::PARAMETER_STRING_ARRAY as u8
+        }
         _ => ParameterType::PARAMETER_NOT_SET as u8,
     };
     wire

@@ -227,6 +227,7 @@ fn show(value: &ParameterValue) -> String {
         ParameterValue::Double(number) => format!("{number:?}"),
         ParameterValue::String(text) => format!("{text:?}"),
         ParameterValue::DoubleArray(list) => format!("{list:?}"),
+        ParameterValue::StringArray(list) => format!("{list:?}"),
         list => format!("a list ({})", list.type_name()),
     }
 }
