@@ -78,7 +78,7 @@ def test_k_2_is_restored_hop_by_hop_and_again_under_loss(hosts):
 def test_a_split_at_k_1_is_mended_under_loss_from_the_start(hosts):
     line = [{"name": f"r{i}", "x": 2.2 * i, "y": 0.0} for i in range(4)]
     swarm = hosts([*line, {"name": "spare", "x": -0.5, "y": 1.5}], k=1)
-    swarm.loss = LOSS
+    swarm.loss, swarm.only_nodes_use_radio = LOSS, True
     swarm.start()
     kill_and_see_repaired(swarm, "r2")
     assert_only_the_killed_were_taken_for_dead(swarm)

@@ -4,20 +4,29 @@ import statistics
 import tempfile
 import time
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
 import yaml
-from sandbox.field import PROFILES, ManyHosts
+from sandbox.field import PROFILES, ManyHosts, Robot
 from sandbox.wire import ANNOUNCEMENTS, DISCOVERY
 
 from on_robot.gauges import RADIO, Lines, logged_at, table
 
-PROFILE_CHOICES = {"`radio.xml`": RADIO, "Fast DDS's defaults": None}
+DEFAULTS, NODE_ALONE = "Fast DDS's defaults", "`radio.xml`, node alone"
+SET_UPS = [DEFAULTS, "`radio.xml`", NODE_ALONE]
 KINDS = ["/swarm/beacon", "/swarm/protocol", ANNOUNCEMENTS, DISCOVERY]
 BEACON_PERIOD = 2.0
 SETTLED_SECONDS = 30
 VICTIM = "robot2"
 PAIRS, ROUNDS, LINK_TIMEOUT = 5, 4, 40
+
+
+def _hosts(folder: Path, set_up: str, robots: Sequence[Robot], k: int, reach: float) -> ManyHosts:
+    profile = None if set_up == DEFAULTS else RADIO
+    swarm = ManyHosts(Path(tempfile.mkdtemp(dir=folder)), robots, profile, k=k, range=reach)
+    swarm.only_nodes_use_radio = set_up == NODE_ALONE
+    return swarm
 
 
 def _bytes_per_robot(swarm: ManyHosts, seconds: float = 1.0) -> list[str]:
@@ -31,9 +40,8 @@ def _bytes_per_robot(swarm: ManyHosts, seconds: float = 1.0) -> list[str]:
 def measure_bytes(folder: Path) -> Lines:
     fleet = yaml.safe_load((PROFILES.parent / "fleets/demo.yaml").read_text())
     rows, delays = [], []
-    for label, profile in PROFILE_CHOICES.items():
-        logs = Path(tempfile.mkdtemp(dir=folder))
-        with ManyHosts(logs, fleet["robots"], profile, k=fleet["k"], range=fleet["range"]) as swarm:
+    for label in SET_UPS:
+        with _hosts(folder, label, fleet["robots"], fleet["k"], fleet["range"]) as swarm:
             swarm.start()
             swarm.wait_for(lambda: swarm.is_settled() and swarm.statuses[VICTIM].plan, "the plans")
             swarm.wait(5 * BEACON_PERIOD)
@@ -52,7 +60,7 @@ def measure_bytes(folder: Path) -> Lines:
     yield from table(["Profile", "From confirmed failure to goal", "In beacon periods"], delays)
 
 
-def _meet(folder: Path, profile: Path | None, loss: float) -> list[float]:
+def _meet(folder: Path, set_up: str, loss: float) -> list[float]:
     """Lets pairs of whole robots hear each other for the first time, and times their links."""
     pairs = [(f"a{i}", f"b{i}") for i in range(PAIRS)]
     robots = [
@@ -60,7 +68,7 @@ def _meet(folder: Path, profile: Path | None, loss: float) -> list[float]:
         for i, pair in enumerate(pairs)
         for side, name in enumerate(pair)
     ]
-    with ManyHosts(Path(tempfile.mkdtemp(dir=folder)), robots, profile, k=1, range=3.0) as swarm:
+    with _hosts(folder, set_up, robots, 1, 3.0) as swarm:
         swarm.blocked = {*pairs, *((b, a) for a, b in pairs)}
         swarm.start()
         swarm.wait_for(
@@ -81,9 +89,9 @@ def _meet(folder: Path, profile: Path | None, loss: float) -> list[float]:
 
 def measure_meeting(folder: Path) -> Lines:
     rows = []
-    for label, profile in PROFILE_CHOICES.items():
+    for label in SET_UPS:
         for loss, rounds in ((0.0, 1), (0.3, ROUNDS)):
-            times = [seconds for _ in range(rounds) for seconds in _meet(folder, profile, loss)]
+            times = [seconds for _ in range(rounds) for seconds in _meet(folder, label, loss)]
             figures = [
                 f"{seconds:.1f} s" if seconds < LINK_TIMEOUT else f"over {LINK_TIMEOUT} s"
                 for seconds in (statistics.median(times), max(times))

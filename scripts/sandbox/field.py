@@ -39,6 +39,8 @@ class Swarm(contextlib.ExitStack):
     ) -> None:
         super().__init__()
         self.folder, self.profile, self.settings = folder, profile, settings
+        # Keeps bridges and bases on their robot's loopback.
+        self.only_nodes_use_radio = False
         self.robots = {robot["name"]: {"id": i + 1, **robot} for i, robot in enumerate(robots)}
         self.places = {robot["name"]: (robot["x"], robot["y"]) for robot in robots}
         self.statuses: dict[str, RobotStatus] = {}
@@ -80,7 +82,9 @@ class Swarm(contextlib.ExitStack):
         env |= {"ROS_DOMAIN_ID": str(DOMAIN), "ROS_LOG_DIR": str(self.folder)}
         # Shared memory would pass between namespaces, and would leave files behind.
         env["FASTDDS_BUILTIN_TRANSPORTS"] = "UDPv4"
-        if self.profile:
+        if self.only_nodes_use_radio and program != "linar_node":
+            env["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(PROFILES / "loopback.xml")
+        elif self.profile:
             env["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(self.profile)
         with self.host_of(owner).entered():
             process = Process(command, self.folder / f"{owner}.{Path(program).name}.log", env)
