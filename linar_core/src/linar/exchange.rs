@@ -96,8 +96,14 @@ impl Linar {
                 self.losses.note_alive(id);
             }
             PeerChange::Failed(_, position) => {
-                let witnesses = self.atlas.record(id).map(|record| record.links.clone());
-                self.losses.note_wreck(Place { id, position }, witnesses.unwrap_or_default());
+                // Whoever reports a wreck answers for its neighbours, even if it was never linked.
+                let last = self.atlas.record(id);
+                let witnesses = last.map(|record| record.links.clone()).unwrap_or_default();
+                self.losses.note_wreck(Place { id, position }, witnesses);
+                if let Some(last) = last {
+                    self.losses.note_loss(body.now, last.clone());
+                }
+                self.review_soon(body);
                 self.is_armed = true;
                 self.answer_failure(body, peers, id, will);
             }

@@ -52,6 +52,7 @@ pub(super) struct Losses {
 
 impl Losses {
     pub(super) fn note_loss(&mut self, now: Duration, last: Arc<Record>) {
+        self.open.retain(|loss| loss.last != last);
         if self.open.len() >= MAX_NEIGHBOURS {
             self.open.pop_front();
         }

@@ -175,7 +175,9 @@ impl Strategy for Linar {
     fn describe(&self, body: &Body, report: &mut Report) {
         report.leaving = self.is_leaving;
         report.mobile = self.is_mobile(body);
-        report.links = self.own.as_ref().map(|own| own.links.clone()).unwrap_or_default();
+        // Records give a mover's links at its goal, but an operator wants to see the present ones.
+        let is_deaf = |id: &RobotId| self.own.as_ref().is_none_or(|own| own.deaf.contains(id));
+        report.links = self.streams.keys().copied().filter(|id| !is_deaf(id)).collect();
         report.support = self.conclusions.support;
         report.plan = self.will.and_then(|will| will.plan);
         report.view = self.conclusions.view_size;

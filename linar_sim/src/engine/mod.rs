@@ -1,5 +1,7 @@
 //! A seeded event simulator that runs the robots' own protocol code.
 
+#[cfg(test)]
+mod fault_tests;
 mod radio;
 mod swarm;
 

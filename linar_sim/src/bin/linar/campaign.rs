@@ -1,11 +1,10 @@
 //! `linar campaign`: seeded runs that mix faults, and the checker's verdicts on them.
 
 use std::io::Write;
-use std::num::NonZero;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::thread;
 
+use indicatif::ProgressBar;
 use linar_sim::campaign::{Verdict, trial};
+use rayon::prelude::*;
 
 use crate::output;
 
@@ -28,19 +27,12 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<()> {
         trial.story.iter().try_for_each(|line| writeln!(out, "{line}"))?;
         return Ok(output::field(out, "verdict", trial.verdict)?);
     }
-    let next = AtomicU64::new(args.first.into());
-    let end = u64::from(args.first) + u64::from(args.seeds);
-    let work = || {
-        let seeds = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        let seeds = seeds.take_while(|&seed| seed < end);
-        seeds.map(|seed| (seed, verdict_of(seed))).collect::<Vec<_>>()
-    };
-    let mut verdicts: Vec<_> = thread::scope(|scope| {
-        let cores = thread::available_parallelism().map_or(1, NonZero::get);
-        let workers: Vec<_> = (0..cores).map(|_| scope.spawn(work)).collect();
-        workers.into_iter().flat_map(|worker| worker.join().expect("trials catch panics")).collect()
-    });
-    verdicts.sort_by_key(|&(seed, _)| seed);
+    let progress = ProgressBar::new(args.seeds.into());
+    let seeds =
+        (0..args.seeds).into_par_iter().map(|offset| u64::from(args.first) + u64::from(offset));
+    let verdicts: Vec<_> =
+        seeds.map(|seed| (seed, verdict_of(seed))).inspect(|_| progress.inc(1)).collect();
+    progress.finish_and_clear();
     let count = |wanted: Verdict| verdicts.iter().filter(|(_, verdict)| *verdict == wanted).count();
     for (seed, verdict) in &verdicts {
         if !matches!(verdict, Verdict::Restored | Verdict::Impossible) {
