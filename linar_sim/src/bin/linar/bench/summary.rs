@@ -72,7 +72,7 @@ fn cell(value: Option<f64>, decimals: usize) -> String {
 /// The first column is text, and the rest are numbers.
 fn table(header: &[&str], rows: Vec<Vec<String>>) -> String {
     let width = |column: usize| {
-        rows.iter().map(|row| row[column].len()).fold(header[column].len(), usize::max)
+        rows.iter().map(|row| row[column].len()).fold(header[column].len().max(3), usize::max)
     };
     let line = |cells: &Vec<String>| {
         let padded = cells.iter().enumerate().map(|(column, text)| match column {
