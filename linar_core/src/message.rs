@@ -78,6 +78,8 @@ pub enum Message {
     Vouch(RobotId),
     /// The sender's own record, or one that it relays.
     Record(Arc<Record>),
+    /// The next state of such a record, for those who hold the last.
+    Amendment(Amendment),
     /// Changes which records one neighbour relays to the sender.
     Want(Want),
     /// The sender missed a numbered packet.
@@ -115,6 +117,7 @@ pub struct Record {
     #[serde(with = "wire::point")]
     pub position: Point,
     /// The robots that it is linked to, in rising order. At most [`MAX_NEIGHBOURS`].
+    #[serde(with = "wire::rising_ids")]
     pub links: Vec<RobotId>,
     /// Robots in range that it hears but that do not hear it, in rising order. The same limit.
     pub deaf: Vec<RobotId>,
@@ -127,6 +130,17 @@ pub struct Record {
     /// The last places of robots that are out of touch and, under the author's own id, places to
     /// listen for them from. The same limit.
     pub leads: Vec<Place>,
+}
+
+/// The commonest change to a record, in a quarter of its bytes: one link more or less.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Amendment {
+    /// The record's author.
+    pub id: RobotId,
+    /// The new state. It applies only to the version before.
+    pub stamp: Stamp,
+    /// The link that is lost if the record has it, and gained if not.
+    pub link: RobotId,
 }
 
 /// A place, and the robot that it concerns.
@@ -265,9 +279,12 @@ impl Message {
             | Self::Notice(Notice { news: News::Repair(drive), .. }) => {
                 is_usable(drive.from) && is_usable(drive.goal)
             }
-            Self::Probe(_) | Self::Vouch(_) | Self::Will(_) | Self::Notice(_) | Self::Pause(_) => {
-                true
-            }
+            Self::Amendment(_)
+            | Self::Probe(_)
+            | Self::Vouch(_)
+            | Self::Will(_)
+            | Self::Notice(_)
+            | Self::Pause(_) => true,
         }
     }
 }
@@ -285,6 +302,26 @@ impl Record {
             && ids_fit(&self.deaf)
             && places_fit(&self.wrecks)
             && places_fit(&self.leads)
+    }
+
+    /// The record after `amendment`, if that follows on this one.
+    pub(crate) fn amended(&self, amendment: Amendment) -> Option<Record> {
+        let next = Stamp { version: self.stamp.version.checked_add(1)?, ..self.stamp };
+        let mut record =
+            (amendment.stamp == next).then(|| Record { stamp: next, ..self.clone() })?;
+        match record.links.binary_search(&amendment.link) {
+            Ok(index) => drop(record.links.remove(index)),
+            Err(index) => record.links.insert(index, amendment.link),
+        }
+        record.is_well_formed().then_some(record)
+    }
+
+    /// The amendment that turns `former` into this record, if one does.
+    pub(crate) fn amendment_of(&self, former: &Record) -> Option<Amendment> {
+        let gained = || self.links.iter().find(|&&id| !former.links_to(id));
+        let link = *former.links.iter().find(|&&id| !self.links_to(id)).or_else(gained)?;
+        let amendment = Amendment { id: self.id, stamp: self.stamp, link };
+        (former.amended(amendment).as_ref() == Some(self)).then_some(amendment)
     }
 
     pub(crate) fn links_to(&self, id: RobotId) -> bool {

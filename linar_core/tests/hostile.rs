@@ -167,7 +167,7 @@ impl Target {
         let conflict = News::Conflict(Conflict { robot: 1, kind: ConflictKind::K });
         let news =
             [News::Repair(self.drive()), News::Alarm(Trouble::Split), News::Done, News::Abandoned];
-        match self.rng.random_range(0..12) {
+        match self.rng.random_range(0..13) {
             0 => Message::Probe(self.id()),
             1 => Message::Vouch(self.id()),
             2 => Message::Want(Want {
@@ -199,6 +199,10 @@ impl Target {
             8 => {
                 let id = self.id();
                 self.record(id)
+            }
+            10 => {
+                let stamp = Stamp { boot: 1, version: self.counter + 1 };
+                Message::Amendment(Amendment { id: self.id(), stamp, link: self.id() })
             }
             // Whatever random bytes decode to, which reaches every kind of message.
             9 => {

@@ -13,6 +13,8 @@ uint32[<=128] probes
 uint32[<=128] vouches
 # The sender's own record, and those that it relays.
 Record[<=128] records
+# Small changes to such records, for those who hold the version before.
+Amendment[<=128] amendments
 # What to do if the sender fails.
 Will[<=128] wills
 # News for the whole swarm, which every robot passes on.

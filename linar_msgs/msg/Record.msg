@@ -16,5 +16,6 @@ bool mobile
 bool armed
 # Failed robots whose places it keeps for the others.
 Place[<=32] wrecks
-# Places from which a lost robot's missing neighbours might be heard.
+# The last places of robots that are out of touch and, under the author's own id, places to listen
+# for them from.
 Place[<=32] leads

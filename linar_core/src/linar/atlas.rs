@@ -9,7 +9,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::message::{Held, MAX_NEIGHBOURS, MAX_VIEW, Message, Record, RobotId, Stamp, Want};
+use crate::message::{
+    Amendment, Held, MAX_NEIGHBOURS, MAX_VIEW, Message, Record, RobotId, Stamp, Want,
+};
 
 /// Records that nobody follows are kept up to this count: they are the last known places of robots.
 const MAX_SPARE: usize = 256;
@@ -18,6 +20,8 @@ const MAX_SUBSCRIPTIONS: usize = 8 * MAX_VIEW;
 #[derive(Debug, Default)]
 struct Entry {
     record: Option<Arc<Record>>,
+    /// How it came from the version before, where that is a shorter thing to pass on.
+    amendment: Option<Amendment>,
     /// The first hop towards the author.
     route: Option<RobotId>,
     /// The neighbour that has been asked for it.
@@ -43,6 +47,10 @@ impl Entry {
 fn supersedes(stamp: Stamp, held: Option<Stamp>) -> bool {
     held.is_none_or(|held| held.boot != stamp.boot || held.version < stamp.version)
 }
+
+/// An amendment was meant for this robot, which lacks the version that it changes.
+#[derive(Debug)]
+pub(super) struct Unreadable;
 
 /// What storing a record means for the robot's own conclusions.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,6 +78,10 @@ pub(super) struct Atlas {
 impl Atlas {
     pub(super) fn record(&self, id: RobotId) -> Option<&Arc<Record>> {
         self.entries.get(&id)?.record.as_ref()
+    }
+
+    pub(super) fn is_at_hand(&self, id: RobotId) -> bool {
+        self.entries.get(&id).is_some_and(|entry| entry.followed && entry.record.is_some())
     }
 
     pub(super) fn has_work(&self) -> bool {
@@ -102,6 +114,8 @@ impl Atlas {
             return Relevance::None;
         }
         let former = entry.record.replace(record.clone());
+        let relayed_former = former.as_ref().filter(|_| !entry.subscribers.is_empty());
+        entry.amendment = relayed_former.and_then(|former| record.amendment_of(former));
         if !entry.is_needed() {
             return Relevance::None;
         }
@@ -119,6 +133,26 @@ impl Atlas {
             false => Relevance::None,
             true if former.is_none() && self.awaited > 0 => Relevance::Partial,
             true => Relevance::Decisive,
+        }
+    }
+
+    /// The record that an amendment from `sender` stands for, if it is news and is of use here.
+    pub(super) fn amend(
+        &self,
+        amendment: Amendment,
+        sender: RobotId,
+    ) -> Result<Option<Record>, Unreadable> {
+        let entry = self.entries.get(&amendment.id);
+        let is_meant_for_here =
+            amendment.id == sender || entry.is_some_and(|entry| entry.asked == Some(sender));
+        let held = entry.and_then(|entry| entry.record.as_ref());
+        let is_of_use = is_meant_for_here || entry.is_some_and(Entry::is_needed);
+        if !is_of_use || !supersedes(amendment.stamp, held.map(|record| record.stamp)) {
+            return Ok(None);
+        }
+        match held.and_then(|record| record.amended(amendment)) {
+            None if is_meant_for_here => Err(Unreadable),
+            record => Ok(record),
         }
     }
 
@@ -179,18 +213,21 @@ impl Atlas {
         }
     }
 
-    pub(super) fn unsubscribe_all(&mut self, neighbour: RobotId) {
+    fn subscribed_by(&self, neighbour: RobotId) -> Vec<RobotId> {
         let subscribed = |entry: &Entry| entry.subscribers.iter().any(|&(who, _)| who == neighbour);
-        let ids: Vec<_> =
-            self.entries.iter().filter(|(_, entry)| subscribed(entry)).map(|(&id, _)| id).collect();
-        ids.into_iter().for_each(|id| self.unsubscribe(neighbour, id));
+        self.entries.iter().filter(|(_, entry)| subscribed(entry)).map(|(&id, _)| id).collect()
     }
 
-    /// Corrects what a subscriber is thought to hold, after it has missed a packet.
-    pub(super) fn correct(&mut self, neighbour: RobotId, held: Held) {
-        let subscribers = self.entries.get(&held.id).map(|entry| &entry.subscribers);
-        if subscribers.is_some_and(|list| list.iter().any(|&(who, _)| who == neighbour)) {
-            self.subscribe(neighbour, held);
+    pub(super) fn unsubscribe_all(&mut self, neighbour: RobotId) {
+        self.subscribed_by(neighbour).into_iter().for_each(|id| self.unsubscribe(neighbour, id));
+    }
+
+    /// Resets what a subscriber is thought to hold, after it has missed a packet. A request may
+    /// be older than a want, so whatever it does not name is sent again.
+    pub(super) fn correct(&mut self, neighbour: RobotId, held: &[Held]) {
+        let stamps: FxHashMap<_, _> = held.iter().map(|held| (held.id, held.stamp)).collect();
+        for id in self.subscribed_by(neighbour) {
+            self.subscribe(neighbour, Held { id, stamp: stamps.get(&id).copied().flatten() });
         }
     }
 
@@ -266,13 +303,17 @@ impl Atlas {
                 }
             }
             let Some(record) = &entry.record else { continue };
-            let mut is_due = false;
+            let (mut is_due, mut amendment) = (false, entry.amendment);
+            let version_before =
+                Stamp { version: record.stamp.version.wrapping_sub(1), ..record.stamp };
             for (_, held) in
                 entry.subscribers.iter_mut().filter(|(_, held)| supersedes(record.stamp, *held))
             {
+                amendment.take_if(|_| *held != Some(version_before));
                 (*held, is_due) = (Some(record.stamp), true);
             }
-            messages.extend(is_due.then(|| Message::Record(record.clone())));
+            let whole = || Message::Record(record.clone());
+            messages.extend(is_due.then(|| amendment.map_or_else(whole, Message::Amendment)));
         }
         messages.extend(wants.into_values().map(Message::Want));
         messages

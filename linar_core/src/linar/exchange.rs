@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Linar;
-use super::atlas::Relevance;
+use super::atlas::{Relevance, Unreadable};
 use super::streams::{Order, Stream};
 use super::timers::Timer;
 use crate::body::Body;
@@ -40,7 +40,7 @@ impl Linar {
         for message in &packet.messages {
             match message {
                 Message::SyncRequest(request) if request.to == body.id => {
-                    request.held.iter().for_each(|&held| self.atlas.correct(from, held));
+                    self.atlas.correct(from, &request.held);
                     self.replies_due.insert(from);
                 }
                 _ if order == Order::Old => {}
@@ -50,6 +50,17 @@ impl Linar {
                 }
                 Message::Record(record) if record.id != body.id => {
                     self.take_record(body, peers, record, from, order)
+                }
+                Message::Amendment(amendment) if amendment.id != body.id => {
+                    match self.atlas.amend(*amendment, from) {
+                        Ok(Some(record)) => {
+                            self.take_record(body, peers, &Arc::new(record), from, order)
+                        }
+                        Ok(None) => {}
+                        Err(Unreadable) => {
+                            self.streams.entry(from).or_default().reject(packet.sequence)
+                        }
+                    }
                 }
                 Message::Will(will) => self.streams.entry(from).or_default().take_will(*will),
                 Message::Notice(notice) => self.take_notice(body, peers, *notice),
@@ -127,7 +138,8 @@ impl Linar {
             links,
             deaf,
             mobile: self.is_mobile(body),
-            armed: self.is_armed,
+            // Only a rescue needs this, and any change to it costs a whole record.
+            armed: self.is_armed && (in_alarm || self.own.as_ref().is_some_and(|own| own.armed)),
             // A mover must learn of the wreck from whichever witness it meets first.
             wrecks: self.losses.wrecks_to_publish(
                 body,
@@ -137,9 +149,10 @@ impl Linar {
             leads: self.losses.leads.clone(),
         };
         if let Some(own) = &self.own {
-            // Only the planner of a rescue needs these two at once. Otherwise they can ride along.
-            let is_urgent = in_alarm && (own.armed != record.armed || own.wrecks != record.wrecks);
-            let is_same = (own.position, own.mobile) == (record.position, record.mobile)
+            // Outside an alarm, a change of wrecks waits to ride along with another.
+            let is_urgent = in_alarm && own.wrecks != record.wrecks;
+            let is_same = (own.position, own.mobile, own.armed)
+                == (record.position, record.mobile, record.armed)
                 && (&own.links, &own.deaf, &own.leads)
                     == (&record.links, &record.deaf, &record.leads);
             if is_same && !is_urgent {
@@ -154,7 +167,10 @@ impl Linar {
         }
         self.atlas.routes_broken = true;
         let record = Arc::new(record);
-        body.send_numbered(Message::Record(record.clone()));
+        let amendment = self.own.as_ref().and_then(|own| record.amendment_of(own));
+        body.send_numbered(
+            amendment.map_or_else(|| Message::Record(record.clone()), Message::Amendment),
+        );
         self.own = Some(record);
         self.review_soon(body);
     }

@@ -12,8 +12,10 @@ use crate::message::Place;
 const HAUNTS: [(f64, usize); 8] =
     [(0.3, 8), (0.6, 8), (0.85, 8), (0.99, 8), (1.25, 2), (1.5, 2), (1.75, 1), (1.95, 1)];
 const POINTS_PER_RING: u32 = 24;
-/// Posts are offered beside this many robots, as not all of them can be reached.
-const ANCHORS: usize = 3;
+/// Posts are sought beside this many robots.
+const ANCHORS: usize = 10;
+/// Several are offered, as not every one can be reached.
+const LEADS_OF_A_KIND: usize = 4;
 /// A scout stays within this share of the range from its anchor.
 const TETHER: f64 = 0.95;
 
@@ -37,9 +39,9 @@ impl Search<'_> {
     /// places are known. Empty once every place that they could be in has been listened to.
     pub(super) fn leads(&self, lost: Point, mut last_seen: Vec<Place>) -> Vec<Place> {
         let range = self.body.config.range;
-        last_seen.retain(|place| self.is_unheard(place.position));
         last_seen.sort_by(|a, b| distance(a.position, lost).total_cmp(&distance(b.position, lost)));
-        last_seen.truncate(ANCHORS);
+        last_seen.retain(|place| self.is_unheard(place.position));
+        last_seen.truncate(LEADS_OF_A_KIND);
         let haunts = HAUNTS
             .into_iter()
             .flat_map(|(radius, odds)| ring(lost, radius * range).map(move |point| (point, odds)));
@@ -67,6 +69,7 @@ impl Search<'_> {
             })
             .collect();
         posts.sort_by_key(|&(odds, _)| std::cmp::Reverse(odds));
+        posts.truncate(LEADS_OF_A_KIND);
         let steps = last_seen.first().and_then(|place| self.step_towards(place.position));
         let posts = steps.into_iter().chain(posts.into_iter().map(|(_, post)| post));
         last_seen

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use super::atlas::Atlas;
 use super::leads::Search;
-use super::view::{Incomplete, View};
+use super::view::{Incomplete, SELF, View};
 use crate::body::Body;
 use crate::geometry::{Point, distance};
 use crate::message::{MAX_NEIGHBOURS, MAX_PLACES, Place, Record, RobotId};
@@ -48,6 +48,8 @@ pub(super) struct Losses {
     wrecks: VecDeque<Wreck>,
     /// Where to look for the robots that are out of touch. Empty if none is.
     pub leads: Vec<Place>,
+    /// During an alarm, no witness relies on another and no loss is closed.
+    pub in_alarm: bool,
 }
 
 impl Losses {
@@ -95,15 +97,32 @@ impl Losses {
             .collect()
     }
 
-    fn missing(loss: &Loss, view: &View, wrecks: &[Place]) -> Vec<RobotId> {
+    fn missing(&self, loss: &Loss, view: &View, wrecks: &[Place]) -> Vec<RobotId> {
+        if self.is_covered(loss, view) {
+            return Vec::new();
+        }
+
         let is_dead = |id| wrecks.binary_search_by_key(&id, |wreck| wreck.id).is_ok();
         loss.concerned().filter(|&id| view.vertex(id).is_none() && !is_dead(id)).collect()
+    }
+
+    /// Whether a loss needs no search from here: the robot is in sight, or a fellow witness that
+    /// stands nearer, and has not restarted since, sees to it.
+    fn is_covered(&self, loss: &Loss, view: &View) -> bool {
+        let gap = |record: &Record| distance(record.position, loss.last.position);
+        let mut records = view.records().take(1 + view.graph.neighbours(SELF).len());
+        let own_gap = records.next().map_or(0.0, |own| gap(own));
+        let remembers =
+            |id| loss.last.links_to(id) && self.open.iter().all(|other| other.last.id != id);
+        view.vertex(loss.last.id).is_some()
+            || (!self.in_alarm
+                && records.any(|record| gap(record) < own_gap && remembers(record.id)))
     }
 
     /// Grows the view until everyone concerned in a loss is accounted for, or cannot be.
     pub(super) fn search(&self, view: &mut View, atlas: &Atlas) -> Result<(), Incomplete> {
         for loss in &self.open {
-            while !Self::missing(loss, view, &view.wrecks(self.wrecks())).is_empty() {
+            while !self.missing(loss, view, &view.wrecks(self.wrecks())).is_empty() {
                 // The missing are most likely neighbours of those already found.
                 let mut rim = view.rim_among(loss.concerned().filter_map(|id| view.vertex(id)));
                 if rim.is_empty() {
@@ -125,7 +144,6 @@ impl Losses {
         body: &mut Body,
         view: &View,
         atlas: &Atlas,
-        is_calm: bool,
     ) -> Option<Duration> {
         self.leads.clear();
         if self.open.is_empty() {
@@ -134,10 +152,13 @@ impl Losses {
         let wrecks = view.wrecks(self.wrecks());
         // A path that accounts for someone may run through a robot whose death is not yet noticed.
         let hold = body.config.failure_timeout * 3 / 2;
+        let all_missing: Vec<_> =
+            self.open.iter().map(|loss| self.missing(loss, view, &wrecks)).collect();
+        let mut all_missing = all_missing.into_iter();
         self.open.retain(|loss| {
-            let missing = Self::missing(loss, view, &wrecks);
+            let missing = all_missing.next().unwrap_or_default();
             if missing.is_empty() {
-                return !is_calm || body.now < loss.at + hold;
+                return self.in_alarm || body.now < loss.at + hold;
             }
             let last_seen =
                 |&id: &RobotId| Some(Place { id, position: atlas.record(id)?.position });

@@ -81,6 +81,7 @@ impl Linar {
             .inspect_err(|_| self.conclusions.status = Status::Undecided)?;
         self.conclusions.status = finding.into();
         self.conclusions.support = view.graph.support_degree(SELF, k);
+        self.losses.in_alarm = self.notices.alarm().is_some();
         self.losses.search(view, &self.atlas)?;
         if self.own_alarm.is_some() {
             view.cover(&self.atlas, u32::MAX)?;
@@ -93,9 +94,7 @@ impl Linar {
         self.conclusions.contradicted_since = None;
         self.conclusions.wrecks = view.wrecks(self.losses.wrecks());
         let former_leads = self.losses.leads.clone();
-        if let Some(due) =
-            self.losses.conclude(body, view, &self.atlas, self.notices.alarm().is_none())
-        {
+        if let Some(due) = self.losses.conclude(body, view, &self.atlas) {
             self.timers.set_by(Timer::Recheck, due);
         }
         if self.losses.leads != former_leads {

@@ -66,6 +66,11 @@ impl Stream {
         Order::Next
     }
 
+    /// Counts the latest packet as lost after all, so that a sync follows.
+    pub(super) fn reject(&mut self, sequence: u32) {
+        self.received = self.received.min(sequence.saturating_sub(1));
+    }
+
     pub(super) fn take_will(&mut self, will: Will) {
         if self.will.is_none_or(|held| will.serial.wrapping_sub(held.serial) as i32 > 0) {
             self.will = Some(will);

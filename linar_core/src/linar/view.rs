@@ -178,7 +178,12 @@ impl View {
             if smaller.is_empty() || larger.is_empty() {
                 return Ok(false);
             }
-            self.grow(atlas, smaller)?;
+            // Near records that are followed already cost nothing, and mostly settle it again.
+            let mut at_hand = self.rim();
+            at_hand.retain(|&vertex| {
+                self.members[vertex].hops <= 2 && atlas.is_at_hand(self.members[vertex].id)
+            });
+            self.grow(atlas, if at_hand.is_empty() { smaller } else { at_hand })?;
         }
         Ok(true)
     }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use anyhow::{Result, bail};
 use linar_core::message::{
-    MAX_MESSAGES, MAX_NEIGHBOURS, MAX_PLACES, MAX_VIEW, Message, Packet, Pause, Record, Stamp, Will,
+    Amendment, MAX_MESSAGES, MAX_NEIGHBOURS, MAX_PLACES, MAX_VIEW, Message, Packet, Pause, Record,
+    Stamp, Will,
 };
 use r2r::linar_msgs::msg;
 
@@ -19,6 +20,9 @@ pub(crate) fn packet_in(packet: msg::Packet) -> Result<Packet> {
     messages.extend(packet.probes.into_iter().map(Message::Probe));
     messages.extend(packet.vouches.into_iter().map(Message::Vouch));
     messages.extend(packet.records.into_iter().map(|r| Message::Record(Arc::new(record_in(r)))));
+    for &msg::Amendment { id, boot, version, link } in &packet.amendments {
+        messages.push(Message::Amendment(Amendment { id, stamp: Stamp { boot, version }, link }));
+    }
     for will in &packet.wills {
         let plan = optional("plan", &will.plan)?.map(move_in);
         messages.push(Message::Will(Will { serial: will.serial, plan }));
@@ -49,6 +53,9 @@ fn add_message(wire: &mut msg::Packet, message: &Message) -> Result<()> {
         Message::Probe(robot) => wire.probes.push(*robot),
         Message::Vouch(robot) => wire.vouches.push(*robot),
         Message::Record(record) => wire.records.push(record_out(record)),
+        &Message::Amendment(Amendment { id, stamp: Stamp { boot, version }, link }) => {
+            wire.amendments.push(msg::Amendment { id, boot, version, link });
+        }
         Message::Want(want) => {
             wire.wanted.extend(rows_out(want.via, &want.add));
             let row = |&id| msg::Relay { via: want.via, id, held: false, boot: 0, version: 0 };

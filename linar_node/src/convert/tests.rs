@@ -93,6 +93,7 @@ fn every_kind_of_message_survives_the_wire() {
         Message::Probe(1),
         Message::Vouch(2),
         record(3, 2),
+        Message::Amendment(Amendment { id: 3, stamp: Stamp { boot: 5, version: 6 }, link: 7 }),
         Message::Want(Want { via: 3, add: held(3), drop: vec![5, 6] }),
         Message::Want(Want { via: 2, add: held(1), drop: vec![] }),
         Message::Want(Want { via: 4, add: vec![], drop: vec![7] }),

@@ -167,9 +167,13 @@ impl Mischief {
         Some(())
     }
 
-    fn add_newcomer(&mut self, swarm: &mut Swarm) -> Option<()> {
-        // A weak newcomer to a swarm that is still starting rightly makes nobody move.
+    /// While robots are still being switched on and set down, a weak swarm rightly stands still.
+    fn await_start_up(&self, swarm: &mut Swarm) {
         swarm.run_for((self.config.startup_grace * 4).saturating_sub(swarm.now));
+    }
+
+    fn add_newcomer(&mut self, swarm: &mut Swarm) -> Option<()> {
+        self.await_start_up(swarm);
         let host = self.anyone(swarm)?;
         let place = self.place_near(swarm, host);
         let newcomer = swarm.add(place, self.config.clone());
@@ -178,6 +182,7 @@ impl Mischief {
     }
 
     fn carry(&mut self, swarm: &mut Swarm) -> Option<()> {
+        self.await_start_up(swarm);
         let (victim, host) = (self.victim(swarm)?, self.anyone(swarm)?);
         let place = self.place_near(swarm, host);
         swarm.note(format_args!("robot {} is carried to {place:.3}", victim + 1));
