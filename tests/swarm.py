@@ -157,7 +157,11 @@ class Swarm:
 
     def assert_repaired(self):
         __tracebackhide__ = True
-        assert self.settle().true_k() >= self.settings["k"]
+        # After a loss, robots take a moment to find that the swarm is no longer healthy.
+        self.ros.wait_for(
+            lambda: self._is_settled() and self.true_k() >= self.settings["k"],
+            "a settled swarm whose true positions are k-connected",
+        )
 
     def _is_settled(self):
         if not self.all(

@@ -63,11 +63,12 @@ def test_a_link_at_the_edge_of_range_does_not_flap_under_noisy_poses(ros):
     ros.start("linar_node", "noisy", id=3, k=1, range=3.0, **TIMING)
     poses, noise = ros.publisher(PoseStamped, "/noisy/pose"), random.Random(1)
 
+    # Any two of these poses are within the default pose_tolerance, 0.09 m at this range.
     def publish():
         pose = PoseStamped()
         pose.header.frame_id = "map"
-        pose.pose.position.x = 3.0 + noise.uniform(-0.04, 0.04)
-        pose.pose.position.y = noise.uniform(-0.04, 0.04)
+        pose.pose.position.x = 3.0 + noise.uniform(-0.03, 0.03)
+        pose.pose.position.y = noise.uniform(-0.03, 0.03)
         poses.publish(pose)
 
     ros.node.create_timer(0.05, publish)
