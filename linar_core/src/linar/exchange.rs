@@ -110,7 +110,7 @@ impl Linar {
                 // Whoever reports a wreck answers for its neighbours, even if it was never linked.
                 let last = self.atlas.record(id);
                 let witnesses = last.map(|record| record.links.clone()).unwrap_or_default();
-                self.losses.note_wreck(Place { id, position }, witnesses);
+                self.losses.note_wreck(body.now, Place { id, position }, witnesses);
                 if let Some(last) = last {
                     self.losses.note_loss(body.now, last.clone());
                 }

@@ -38,6 +38,7 @@ impl Loss {
 #[derive(Debug)]
 struct Wreck {
     place: Place,
+    noticed_at: Duration,
     /// The robots that it was linked to, which all know of it.
     witnesses: Vec<RobotId>,
 }
@@ -61,16 +62,20 @@ impl Losses {
         self.open.push_back(Loss { last, at: now, visited: Vec::new() });
     }
 
-    pub(super) fn note_wreck(&mut self, place: Place, witnesses: Vec<RobotId>) {
+    pub(super) fn note_wreck(&mut self, now: Duration, place: Place, witnesses: Vec<RobotId>) {
         self.note_alive(place.id);
         if self.wrecks.len() >= MAX_PLACES {
             self.wrecks.pop_front();
         }
-        self.wrecks.push_back(Wreck { place, witnesses });
+        self.wrecks.push_back(Wreck { place, noticed_at: now, witnesses });
     }
 
     pub(super) fn note_alive(&mut self, id: RobotId) {
         self.wrecks.retain(|wreck| wreck.place.id != id);
+    }
+
+    pub(super) fn has_failed_since(&self, id: RobotId, since: Duration) -> bool {
+        self.wrecks.iter().any(|wreck| wreck.place.id == id && wreck.noticed_at >= since)
     }
 
     pub(super) fn note_visit(&mut self, goal: Point) {

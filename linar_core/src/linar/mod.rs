@@ -89,7 +89,7 @@ impl Linar {
             match timer {
                 Timer::Lapse => self.expire_notices(body, peers),
                 Timer::Presumption | Timer::Publish | Timer::Rest => self.publish(body, peers),
-                Timer::Review | Timer::Recheck => self.review(body, peers),
+                Timer::Review | Timer::Recheck | Timer::Aftermath => self.review(body, peers),
                 Timer::Reroute => self.atlas.routes_broken = true,
                 Timer::Flush => self.flush(body),
                 Timer::Sync => {
@@ -111,6 +111,8 @@ impl Linar {
             Health::Repairing
         } else if let Some((_, trouble)) = self.notices.alarm() {
             Health::Degraded(trouble)
+        } else if self.timers.is_set(Timer::Aftermath) {
+            Health::Repairing
         } else if is_troubled
             || (self.health == Health::Starting && self.conclusions.status == Status::Undecided)
         {

@@ -25,6 +25,7 @@ struct Posting {
     step: u16,
     /// A lapsed notice is remembered for a while, or copies still in the air would revive it.
     news: Option<News>,
+    posted_at: Duration,
     expires_at: Duration,
 }
 
@@ -102,25 +103,31 @@ impl Notices {
                 posting.lapse(body);
             }
         }
-        if !self.table.contains_key(&key) && !self.make_room() {
+        if !self.table.contains_key(&key) && !self.make_room(notice.news) {
             return false;
         }
         let lifetime =
             Duration::from_millis(notice.lifetime_ms.into()).min(lease(&body.config, notice.news));
         self.table.insert(
             key,
-            Posting { step: notice.step, news: Some(notice.news), expires_at: body.now + lifetime },
+            Posting {
+                step: notice.step,
+                news: Some(notice.news),
+                posted_at: body.now,
+                expires_at: body.now + lifetime,
+            },
         );
         body.send_numbered(Message::Notice(notice));
         true
     }
 
-    fn make_room(&mut self) -> bool {
-        if self.table.len() < MAX_NOTICES {
-            return true;
+    /// Only an open matter pushes out a closed one, or closed ones would chase each other for ever.
+    fn make_room(&mut self, news: News) -> bool {
+        if self.table.len() < MAX_NOTICES || is_closing(news) {
+            return self.table.len() < MAX_NOTICES;
         }
         let closed = self.table.iter().filter(|(_, posting)| !posting.is_open());
-        let oldest = closed.min_by_key(|(_, posting)| posting.expires_at).map(|(&key, _)| key);
+        let oldest = closed.min_by_key(|(_, posting)| posting.posted_at).map(|(&key, _)| key);
         oldest.and_then(|key| self.table.remove(&key)).is_some()
     }
 

@@ -4,7 +4,7 @@ use super::Linar;
 use super::notices::Key;
 use super::timers::Timer;
 use crate::body::Body;
-use crate::geometry::{Point, distance};
+use crate::geometry::distance;
 use crate::message::{Move, News, Notice, RobotId, Will};
 use crate::peers::Peers;
 use crate::report::{Event, Status};
@@ -12,10 +12,6 @@ use crate::robot::Output;
 
 /// After this many failed drives in a row, a robot stays put until it is moved or resumed.
 const MAX_FAILED_DRIVES: u32 = 3;
-
-fn is_near(body: &Body, drive: Move, place: Point) -> bool {
-    distance(drive.from, place) <= body.config.range * body.config.pose_tolerance.max(0.01)
-}
 
 impl Linar {
     pub(super) fn is_mobile(&self, body: &Body) -> bool {
@@ -42,6 +38,10 @@ impl Linar {
             match (former, notice.news) {
                 (None, News::Repair(drive)) => self.consider_order(body, peers, key, drive),
                 (Some(News::Repair(drive)), News::Done) => self.losses.note_visit(drive.goal),
+                (Some(News::Repair(_)), News::Abandoned) => {
+                    self.timers
+                        .set(Timer::Aftermath, Some(body.now + body.config.beacon_period * 3));
+                }
                 (_, News::Alarm(_)) => self.publish_soon(body),
                 _ => {}
             }
@@ -125,11 +125,9 @@ impl Linar {
 
     fn consider_order(&mut self, body: &mut Body, peers: &Peers, key: Key, drive: Move) {
         let is_own_will = self.will.is_some_and(|will| key == (body.id, will.serial));
-        let mover_is_dead = self
-            .losses
-            .wrecks()
-            .any(|wreck| wreck.id == drive.mover && is_near(body, drive, wreck.position))
-            && drive.mover != body.id;
+        // An older wreck may have come back to life out of earshot.
+        let since = body.now.saturating_sub(body.config.failure_timeout * 2);
+        let mover_is_dead = self.losses.has_failed_since(drive.mover, since);
         let is_refused = if drive.mover == body.id {
             let declined = self.set_off(body, key, drive).err();
             body.outputs.extend(declined.map(|reason| Output::Event(Event::Declined(reason))));
@@ -144,7 +142,8 @@ impl Linar {
     }
 
     fn set_off(&mut self, body: &mut Body, key: Key, drive: Move) -> Result<(), &'static str> {
-        if self.errand.is_some() || !is_near(body, drive, body.position) {
+        let tolerance = body.config.range * body.config.pose_tolerance.max(0.01);
+        if self.errand.is_some() || distance(drive.from, body.position) > tolerance {
             return Err("the plan is out of date");
         }
         if self.own.is_none() || !self.is_mobile(body) || self.notices.conflict().is_some() {
@@ -212,8 +211,9 @@ impl Linar {
 
     /// A leaving robot orders its own replacement, and goes once it is Trusted or cannot become so.
     pub(super) fn leave_when_replaced(&mut self, body: &mut Body, peers: &Peers) {
-        let is_in_flux =
-            [Timer::Publish, Timer::Review].into_iter().any(|timer| self.timers.is_set(timer));
+        let is_in_flux = [Timer::Publish, Timer::Review, Timer::Aftermath]
+            .into_iter()
+            .any(|timer| self.timers.is_set(timer));
         if !self.is_leaving || self.conclusions.is_planning {
             return;
         }

@@ -25,13 +25,15 @@ pub(super) enum Timer {
     Renew,
     /// The neighbours at a goal have had time to be heard.
     Arrival,
+    /// The swarm has had time to notice what an abandoned repair left undone.
+    Aftermath,
     /// A robot whose drive failed may be asked again.
     Rest,
     /// A leaving robot stops waiting for its replacement.
     Departure,
 }
 
-const ALL: [Timer; 12] = {
+const ALL: [Timer; 13] = {
     use Timer::*;
     [
         Lapse,
@@ -44,6 +46,7 @@ const ALL: [Timer; 12] = {
         Sync,
         Renew,
         Arrival,
+        Aftermath,
         Rest,
         Departure,
     ]

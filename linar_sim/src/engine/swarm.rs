@@ -199,7 +199,7 @@ impl Swarm {
         // A lost packet shows only at its sender's next beacon that gets through.
         let needed = if self.radio.loss > 0.0 { 6 } else { 2 };
         let mut quiet_periods = 0;
-        while quiet_periods < needed && self.now < limit {
+        while quiet_periods < needed && self.now < limit && !self.is_jammed() {
             self.run_for(beacon_period);
             let is_quiet = self
                 .live()
@@ -209,10 +209,16 @@ impl Swarm {
         quiet_periods == needed
     }
 
+    /// A broadcast storm ends the run, before it fills the memory.
+    fn is_jammed(&self) -> bool {
+        self.queue.len() > 50_000 + 1000 * self.nodes.len()
+    }
+
     pub(crate) fn run_for(&mut self, span: Duration) {
         let end = self.now + span;
         while let Some(&Reverse((nanos, _, slot))) = self.queue.peek()
             && Duration::from_nanos(nanos) <= end
+            && !self.is_jammed()
         {
             self.queue.pop();
             self.now = Duration::from_nanos(nanos);
