@@ -6,6 +6,8 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use rustc_hash::FxHashMap;
+
 use crate::body::Body;
 use crate::geometry::{Point, in_range};
 use crate::message::{Beacon, MAX_NEIGHBOURS, Message, PROTOCOL_VERSION, RobotId};
@@ -70,7 +72,7 @@ pub(crate) enum PeerChange {
 
 #[derive(Debug, Default)]
 pub(crate) struct Peers {
-    table: BTreeMap<RobotId, Peer>,
+    table: FxHashMap<RobotId, Peer>,
     /// The last beacons of failed robots, so that a late copy does not bring one back.
     failed: BTreeMap<RobotId, Mark>,
     conflict: Option<(Conflict, Duration)>,
@@ -108,7 +110,9 @@ impl Peers {
 
     /// In rising order of id.
     pub(crate) fn iter(&self) -> impl Iterator<Item = (RobotId, &Peer)> {
-        self.table.iter().map(|(&id, peer)| (id, peer))
+        let mut peers: Vec<_> = self.table.iter().map(|(&id, peer)| (id, peer)).collect();
+        peers.sort_unstable_by_key(|&(id, _)| id);
+        peers.into_iter()
     }
 
     pub(crate) fn conflict(&self) -> Option<Conflict> {

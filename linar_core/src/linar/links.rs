@@ -76,7 +76,12 @@ impl Links {
 
     /// The linked neighbours, and those that do not hear this robot.
     pub(super) fn lists(&self) -> (Vec<RobotId>, Vec<RobotId>) {
-        self.table.keys().partition(|id| !matches!(self.table[id], Link::OneWay))
+        let ids = |one_way| {
+            let chosen =
+                self.table.iter().filter(move |(_, link)| matches!(link, Link::OneWay) == one_way);
+            chosen.map(|(&id, _)| id).collect()
+        };
+        (ids(false), ids(true))
     }
 
     /// When the first presumption runs out.

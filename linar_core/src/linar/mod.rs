@@ -14,9 +14,11 @@ mod streams;
 mod timers;
 mod view;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
+
+use rustc_hash::FxHashMap;
 
 pub use job::{Job, Planned};
 
@@ -36,7 +38,7 @@ use crate::strategy::{Stimulus, Strategy};
 #[derive(Debug, Default)]
 pub(crate) struct Linar {
     timers: Timers,
-    streams: BTreeMap<RobotId, Stream>,
+    streams: FxHashMap<RobotId, Stream>,
     /// The neighbours that have asked for a sync.
     replies_due: BTreeSet<RobotId>,
     links: Links,
@@ -180,6 +182,7 @@ impl Strategy for Linar {
         // Records give a mover's links at its goal, but an operator wants to see the present ones.
         let is_deaf = |id: &RobotId| self.own.as_ref().is_none_or(|own| own.deaf.contains(id));
         report.links = self.streams.keys().copied().filter(|id| !is_deaf(id)).collect();
+        report.links.sort_unstable();
         report.support = self.conclusions.support;
         report.plan = self.will.and_then(|will| will.plan);
         report.view = self.conclusions.view_size;

@@ -1,7 +1,8 @@
 //! Makes up for lost packets: a gap in a neighbour's numbering is answered by its whole state.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
+
+use rustc_hash::FxHashMap;
 
 use super::atlas::Atlas;
 use crate::body::Body;
@@ -80,7 +81,7 @@ impl Stream {
 
 /// Sends the requests that are due, and returns when the next one is.
 pub(super) fn request_syncs(
-    streams: &mut BTreeMap<RobotId, Stream>,
+    streams: &mut FxHashMap<RobotId, Stream>,
     body: &mut Body,
     atlas: &Atlas,
 ) -> Option<Duration> {
