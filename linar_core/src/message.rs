@@ -304,6 +304,21 @@ impl Record {
             && places_fit(&self.leads)
     }
 
+    /// Stands for a robot of which only the place is known.
+    pub(crate) fn blank(id: RobotId, position: Point) -> Self {
+        Self {
+            id,
+            stamp: Stamp { boot: 0, version: 0 },
+            position,
+            links: Vec::new(),
+            deaf: Vec::new(),
+            mobile: false,
+            armed: false,
+            wrecks: Vec::new(),
+            leads: Vec::new(),
+        }
+    }
+
     /// The record after `amendment`, if that follows on this one.
     pub(crate) fn amended(&self, amendment: Amendment) -> Option<Record> {
         let next = Stamp { version: self.stamp.version.checked_add(1)?, ..self.stamp };

@@ -111,8 +111,12 @@ impl Linar {
                 let last = self.atlas.record(id);
                 let witnesses = last.map(|record| record.links.clone()).unwrap_or_default();
                 self.losses.note_wreck(body.now, Place { id, position }, witnesses);
-                if let Some(last) = last {
-                    self.losses.note_loss(body.now, last.clone());
+                // At k = 1 even a robot that never told its links may have held the swarm together.
+                let blank = || (body.config.k == 1).then(|| Arc::new(Record::blank(id, position)));
+                if let Some(last) =
+                    last.filter(|last| !last.links.is_empty()).cloned().or_else(blank)
+                {
+                    self.losses.note_loss(body.now, last);
                 }
                 self.review_soon(body);
                 self.is_armed = true;

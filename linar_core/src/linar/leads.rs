@@ -37,13 +37,14 @@ pub(super) struct Search<'a> {
 impl Search<'_> {
     /// The leads for a robot lost at `lost`, best first. `last_seen` holds the missing robots whose
     /// places are known. Empty once every place that they could be in has been listened to.
-    pub(super) fn leads(&self, lost: Point, mut last_seen: Vec<Place>) -> Vec<Place> {
+    pub(super) fn leads(&self, lost: Point, hops: f64, mut last_seen: Vec<Place>) -> Vec<Place> {
         let range = self.body.config.range;
         last_seen.sort_by(|a, b| distance(a.position, lost).total_cmp(&distance(b.position, lost)));
         last_seen.retain(|place| self.is_unheard(place.position));
         last_seen.truncate(LEADS_OF_A_KIND);
         let haunts = HAUNTS
             .into_iter()
+            .filter(|&(radius, _)| radius <= hops)
             .flat_map(|(radius, odds)| ring(lost, radius * range).map(move |point| (point, odds)));
         let haunts: Vec<_> = haunts.filter(|&(point, _)| self.is_unheard(point)).collect();
         let odds_from = |post| {

@@ -22,6 +22,7 @@ const MAX_VISITS: usize = 24;
 
 #[derive(Debug)]
 struct Loss {
+    /// It has no links if the robot failed before it told of any.
     last: Arc<Record>,
     at: Duration,
     /// Where scouts have been since.
@@ -32,6 +33,11 @@ impl Loss {
     /// The robots that must be either in touch or dead.
     fn concerned(&self) -> impl Iterator<Item = RobotId> + '_ {
         self.last.links.iter().copied().chain([self.last.id])
+    }
+
+    /// How many hops from the lost robot to search. Two only if a known neighbour is missing.
+    fn hops(&self) -> f64 {
+        if self.last.links.is_empty() { 1.0 } else { 2.0 }
     }
 }
 
@@ -51,6 +57,8 @@ pub(super) struct Losses {
     pub leads: Vec<Place>,
     /// During an alarm, no witness relies on another and no loss is closed.
     pub in_alarm: bool,
+    /// No loss is closed before this.
+    open_until: Duration,
 }
 
 impl Losses {
@@ -74,8 +82,16 @@ impl Losses {
         self.wrecks.retain(|wreck| wreck.place.id != id);
     }
 
-    pub(super) fn has_failed_since(&self, id: RobotId, since: Duration) -> bool {
-        self.wrecks.iter().any(|wreck| wreck.place.id == id && wreck.noticed_at >= since)
+    /// Where a robot was seen to fail, if that was at `since` or later.
+    pub(super) fn failed_since(&self, id: RobotId, since: Duration) -> Option<Point> {
+        let wreck =
+            self.wrecks.iter().find(|wreck| wreck.place.id == id && wreck.noticed_at >= since);
+        wreck.map(|wreck| wreck.place.position)
+    }
+
+    /// Keeps every loss open a while longer, as what accounts for it may be about to change.
+    pub(super) fn keep_open(&mut self, body: &Body) {
+        self.open_until = body.now + body.config.failure_timeout;
     }
 
     pub(super) fn note_visit(&mut self, goal: Point) {
@@ -105,6 +121,9 @@ impl Losses {
     fn missing(&self, loss: &Loss, view: &View, wrecks: &[Place]) -> Vec<RobotId> {
         if self.is_covered(loss, view) {
             return Vec::new();
+        }
+        if loss.last.links.is_empty() {
+            return vec![loss.last.id];
         }
 
         let is_dead = |id| wrecks.binary_search_by_key(&id, |wreck| wreck.id).is_ok();
@@ -157,29 +176,39 @@ impl Losses {
         let wrecks = view.wrecks(self.wrecks());
         // A path that accounts for someone may run through a robot whose death is not yet noticed.
         let hold = body.config.failure_timeout * 3 / 2;
+        // A record that was merely overheard may be old, until following it has brought the latest.
+        if view.records().skip(1).any(|record| !atlas.is_at_hand(record.id)) {
+            self.keep_open(body);
+        }
+        let open_until = self.open_until;
+        let closes_at = |loss: &Loss| open_until.max(loss.at + hold);
         let all_missing: Vec<_> =
             self.open.iter().map(|loss| self.missing(loss, view, &wrecks)).collect();
         let mut all_missing = all_missing.into_iter();
         self.open.retain(|loss| {
             let missing = all_missing.next().unwrap_or_default();
             if missing.is_empty() {
-                return self.in_alarm || body.now < loss.at + hold;
+                return self.in_alarm || body.now < closes_at(loss);
             }
             let last_seen =
                 |&id: &RobotId| Some(Place { id, position: atlas.record(id)?.position });
             let last_seen = missing.iter().filter_map(last_seen).collect();
             let search = Search { body, view, wrecks: &wrecks, visited: &loss.visited };
             let is_spent = loss.visited.len() >= MAX_VISITS;
-            let leads =
-                if is_spent { Vec::new() } else { search.leads(loss.last.position, last_seen) };
-            if leads.is_empty() {
+            let leads = if is_spent {
+                Vec::new()
+            } else {
+                search.leads(loss.last.position, loss.hops(), last_seen)
+            };
+            let stays_open = !leads.is_empty() || body.now < closes_at(loss);
+            if !stays_open {
                 body.outputs
                     .extend(missing.into_iter().map(|id| Output::Event(Event::Missing(id))));
             }
             self.leads.extend(&leads);
-            !leads.is_empty()
+            stays_open
         });
         self.leads.truncate(MAX_PLACES);
-        self.open.iter().map(|loss| loss.at + hold).filter(|&due| due > body.now).min()
+        self.open.iter().map(closes_at).filter(|&due| due > body.now).min()
     }
 }

@@ -4,7 +4,7 @@ use super::Linar;
 use super::notices::Key;
 use super::timers::Timer;
 use crate::body::Body;
-use crate::geometry::distance;
+use crate::geometry::{Point, distance};
 use crate::message::{Move, News, Notice, RobotId, Will};
 use crate::peers::Peers;
 use crate::report::{Event, Status};
@@ -12,6 +12,10 @@ use crate::robot::Output;
 
 /// After this many failed drives in a row, a robot stays put until it is moved or resumed.
 const MAX_FAILED_DRIVES: u32 = 3;
+
+fn starts_at(body: &Body, drive: Move, place: Point) -> bool {
+    distance(drive.from, place) <= body.config.range * body.config.pose_tolerance.max(0.01)
+}
 
 impl Linar {
     pub(super) fn is_mobile(&self, body: &Body) -> bool {
@@ -45,6 +49,7 @@ impl Linar {
                 (_, News::Alarm(_)) => self.publish_soon(body),
                 _ => {}
             }
+            self.losses.keep_open(body);
             self.review_soon(body);
         }
         self.follow_notices(body, peers);
@@ -52,6 +57,7 @@ impl Linar {
 
     pub(super) fn expire_notices(&mut self, body: &mut Body, peers: &Peers) {
         if self.notices.expire(body) {
+            self.losses.keep_open(body);
             self.review_soon(body);
         }
         self.follow_notices(body, peers);
@@ -125,9 +131,10 @@ impl Linar {
 
     fn consider_order(&mut self, body: &mut Body, peers: &Peers, key: Key, drive: Move) {
         let is_own_will = self.will.is_some_and(|will| key == (body.id, will.serial));
-        // An older wreck may have come back to life out of earshot.
+        // A wreck may have been carried off, or come back to life out of earshot.
         let since = body.now.saturating_sub(body.config.failure_timeout * 2);
-        let mover_is_dead = self.losses.has_failed_since(drive.mover, since);
+        let wreck = self.losses.failed_since(drive.mover, since);
+        let mover_is_dead = wreck.is_some_and(|place| starts_at(body, drive, place));
         let is_refused = if drive.mover == body.id {
             let declined = self.set_off(body, key, drive).err();
             body.outputs.extend(declined.map(|reason| Output::Event(Event::Declined(reason))));
@@ -142,8 +149,7 @@ impl Linar {
     }
 
     fn set_off(&mut self, body: &mut Body, key: Key, drive: Move) -> Result<(), &'static str> {
-        let tolerance = body.config.range * body.config.pose_tolerance.max(0.01);
-        if self.errand.is_some() || distance(drive.from, body.position) > tolerance {
+        if self.errand.is_some() || !starts_at(body, drive, body.position) {
             return Err("the plan is out of date");
         }
         if self.own.is_none() || !self.is_mobile(body) || self.notices.conflict().is_some() {

@@ -185,6 +185,7 @@ impl Linar {
         self.raise_alarm(body, peers, result.err().unwrap_or(Trouble::Searching));
         if let Ok(drive) = result
             && self.may_order(body)
+            && !self.timers.is_set(Timer::Aftermath)
         {
             self.conclusions.orders += 1;
             let key = (body.id, self.next_serial());

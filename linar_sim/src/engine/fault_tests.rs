@@ -249,6 +249,13 @@ fn a_pause_heard_by_one_robot_stops_a_distant_mover_until_the_resume() {
 }
 
 #[test]
+fn seeds_that_once_found_a_bug_stay_mended() {
+    for seed in [172, 183, 586, 2557, 13_366, 14_097, 22_168] {
+        assert_eq!(trial(seed, false).verdict, Verdict::Restored, "linar campaign --replay {seed}");
+    }
+}
+
+#[test]
 fn the_campaign_finds_no_bug() {
     let verdicts: Vec<_> = (0..400).map(|seed| trial(seed, false).verdict).collect();
     for (seed, verdict) in verdicts.iter().enumerate() {
