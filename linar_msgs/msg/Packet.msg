@@ -21,6 +21,8 @@ Will[<=128] wills
 Notice[<=128] notices
 # The operator's latest word on movement, which every robot passes on.
 Pause[<=128] pauses
+# What a robot says under the `paper` algorithm, besides probes, vouches and pauses.
+Paper[<=1] paper
 
 # The lists of Relay rows stand here, not inside the messages that they belong to, because DDS
 # reserves memory for the largest possible packet, and nested bounds would multiply.

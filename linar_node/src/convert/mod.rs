@@ -7,6 +7,7 @@
 mod beacon;
 mod notice;
 mod packet;
+mod paper;
 mod relay;
 mod status;
 #[cfg(test)]

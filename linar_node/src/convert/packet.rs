@@ -10,6 +10,7 @@ use linar_core::message::{
 use r2r::linar_msgs::msg;
 
 use super::notice::{notice_in, notice_out};
+use super::paper::{add_paper, check_paper_bounds, paper_in};
 use super::relay::{relays_in, rows_out};
 use super::{check_length, move_in, move_out, optional, place_in, place_out, point_in, point_out};
 
@@ -33,6 +34,7 @@ pub(crate) fn packet_in(packet: msg::Packet) -> Result<Packet> {
     for &msg::Pause { epoch, paused } in &packet.pauses {
         messages.push(Message::Pause(Pause { epoch, paused }));
     }
+    messages.extend(packet.paper.iter().flat_map(paper_in));
     check_length("messages", messages.len(), MAX_MESSAGES)?;
     Ok(Packet { from: packet.sender, boot: packet.boot, sequence: packet.sequence, messages })
 }
@@ -75,6 +77,10 @@ fn add_message(wire: &mut msg::Packet, message: &Message) -> Result<()> {
         }
         Message::Notice(notice) => wire.notices.push(notice_out(notice)?),
         &Message::Pause(Pause { epoch, paused }) => wire.pauses.push(msg::Pause { epoch, paused }),
+        Message::Paper(message) => {
+            wire.paper.resize_with(1, Default::default);
+            add_paper(&mut wire.paper[0], message)?;
+        }
         other => bail!("Packet.msg has no form for {other:?}"),
     }
     Ok(())
@@ -86,6 +92,7 @@ fn check_bounds(packet: &msg::Packet) -> Result<()> {
     check_length("unwanted", packet.unwanted.len(), MAX_VIEW)?;
     check_length("sync_held", packet.sync_held.len(), MAX_VIEW)?;
     check_length("sync_wanted", packet.sync_wanted.len(), MAX_VIEW)?;
+    optional("paper", &packet.paper)?.map_or(Ok(()), check_paper_bounds)?;
     for record in &packet.records {
         check_length("links", record.links.len(), MAX_NEIGHBOURS)?;
         check_length("deaf", record.deaf.len(), MAX_NEIGHBOURS)?;

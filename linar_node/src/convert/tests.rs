@@ -182,3 +182,23 @@ fn text_is_clipped_between_characters() {
         ["a", "a", "aé", "aé"]
     );
 }
+
+#[test]
+fn every_message_of_the_paper_algorithm_survives_the_wire_at_its_limit() {
+    let search = PathSearch { initiator: 1, epoch: 2, source: 3, target: 4 };
+    let standing = Standing { id: 5, trusted: true, mobile: false, support_times_k: 28 };
+    let messages = [
+        PaperMessage::Start(DRIVE.from),
+        PaperMessage::Ngb { is_setup: true, neighbours: vec![PLACE; MAX_NEIGHBOURS] },
+        PaperMessage::Gone(vec![6; MAX_NEIGHBOURS]),
+        PaperMessage::Discover { search, excluded: vec![7; MAX_EXCLUDED] },
+        PaperMessage::Explore(search),
+        PaperMessage::Confirm(search),
+        PaperMessage::Stat(vec![standing; MAX_NEIGHBOURS]),
+        PaperMessage::Move { from: DRIVE.goal, chain: vec![8; MAX_CHAIN] },
+    ];
+    assert_round_trip(messages.map(Message::Paper).into());
+    let vacancy = vec![msg::Vacancy { chain: vec![8; MAX_CHAIN + 1], ..Default::default() }];
+    let paper = msg::Paper { vacancy, ..Default::default() };
+    assert!(rejection(|wire| wire.paper.push(paper)).contains("`chain` has 65 entries"));
+}
