@@ -1,6 +1,7 @@
-"""Fifty robots on one machine, each with its node and its bridge, and one repair."""
+"""Fifty nodes on one machine, ten of them with a bridge and a base, and one repair."""
 
 import csv
+import json
 import os
 import subprocess
 import time
@@ -11,18 +12,29 @@ from sandbox.field import OneHost
 from sandbox.process import Process
 
 from linar_msgs.msg import RobotStatus
-from on_robot.gauges import RADIO, Lines, cpu_seconds, logged_at, mebibytes, table
+from on_robot.gauges import Lines, cpu_seconds, logged_at, mebibytes, table
 
-ROBOTS, K, RANGE = 50, 2, 5.0
+ROBOTS, MOBILE, K, RANGE = 50, 10, 2, 5.0
+START_GAP = 0.2
 SETTLED_SECONDS = 30
 
 
-def _layout() -> list[dict[str, object]]:
-    command = [f"{os.environ['LINAR_BIN']}/linar", "generate", "--seed", "1"]
-    command += ["--robots", str(ROBOTS), "--k", str(K), "--range", str(RANGE)]
-    lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
-    rows = csv.DictReader(line for line in lines if not line.startswith("#"))
-    return [{"name": f"r{row['id']}", "x": float(row["x"]), "y": float(row["y"])} for row in rows]
+def _linar(*arguments: object) -> str:
+    command = [f"{os.environ['LINAR_BIN']}/linar", *map(str, arguments), "--range", str(RANGE)]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+def _layout(folder: Path) -> list[dict[str, object]]:
+    """A random layout, in which some of the Trusted robots can drive."""
+    path = folder / "layout.csv"
+    path.write_text(_linar("generate", "--robots", ROBOTS, "--k", K, "--seed", 1))
+    mobile = json.loads(_linar("analyze", path, "--json"))["trusted"][:MOBILE]
+    rows = csv.DictReader(line for line in path.read_text().splitlines() if line[:1] != "#")
+    return [
+        {"name": f"r{row['id']}", "x": float(row["x"]), "y": float(row["y"])}
+        | {"static": row["id"] not in mobile}
+        for row in rows
+    ]
 
 
 def _cpu(processes: Sequence[Process]) -> float:
@@ -30,7 +42,7 @@ def _cpu(processes: Sequence[Process]) -> float:
 
 
 def measure(folder: Path) -> Lines:
-    with OneHost(folder, _layout(), RADIO, k=K, range=RANGE) as swarm:
+    with OneHost(folder, _layout(folder), None, k=K, range=RANGE) as swarm:
 
         def joint() -> list[str]:
             return [n for n in swarm.nodes if swarm.statuses[n].status == RobotStatus.JOINT]
@@ -39,21 +51,23 @@ def measure(folder: Path) -> Lines:
             return swarm.is_settled() and all(swarm.statuses[name].plan for name in joint())
 
         started = time.monotonic()
-        swarm.start()
+        for name in swarm.robots:
+            swarm.start(name)
+            time.sleep(START_GAP)
         swarm.wait_for(is_ready, "the swarm to settle", timeout=600)
         starting = time.monotonic() - started
         nodes = list(swarm.nodes.values())
-        bridges = [swarm.processes[name][0] for name in swarm.nodes]
+        bridges = [own[0] for own in swarm.processes.values() if len(own) == 2]
         start_cpu = _cpu(nodes), _cpu(bridges)
         swarm.wait(10)
         before = _cpu(nodes), _cpu(bridges)
         seconds = swarm.wait(SETTLED_SECONDS)
         rows = [
             [
-                f"{ROBOTS} {label}",
+                f"{len(group)} {label}",
                 f"{start_cpu[i]:.1f} s",
-                f"{(_cpu(group) - before[i]) / seconds / ROBOTS:.2%}",
-                f"{sum(map(mebibytes, group)) / ROBOTS:.1f} MiB",
+                f"{(_cpu(group) - before[i]) / seconds / len(group):.2%}",
+                f"{sum(map(mebibytes, group)) / len(group):.1f} MiB",
                 f"{sum(mebibytes(process, 'Pss') for process in group):,.0f} MiB",
             ]
             for i, (label, group) in enumerate((("nodes", nodes), ("bridges", bridges)))
