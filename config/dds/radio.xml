@@ -6,8 +6,6 @@
     <transport_descriptor>
       <transport_id>radio</transport_id>
       <type>UDPv4</type>
-      <!-- One frame, as the loss of any fragment loses the whole datagram. -->
-      <maxMessageSize>1400</maxMessageSize>
       <!-- A full queue towards an absent robot must not hold a beacon up. -->
       <non_blocking_send>true</non_blocking_send>
     </transport_descriptor>
@@ -26,6 +24,13 @@
           <leaseDuration><sec>60</sec><nanosec>0</nanosec></leaseDuration>
         </discovery_config>
       </builtin>
+      <propertiesPolicy>
+        <properties>
+          <!-- One frame, as the loss of any fragment loses the whole datagram. The transport's
+               maxMessageSize would also refuse larger ones from programs with another profile. -->
+          <property><name>fastdds.max_message_size</name><value>1400</value></property>
+        </properties>
+      </propertiesPolicy>
       <userTransports>
         <transport_id>radio</transport_id>
       </userTransports>
