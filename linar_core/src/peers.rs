@@ -138,7 +138,7 @@ impl Peers {
         self.wake_by(until);
     }
 
-    /// Returns whether the beacon is a fresh one from a neighbour.
+    /// Returns whether the beacon is a neighbour's, and says more than that it is still there.
     pub(crate) fn hear(&mut self, body: &Body, beacon: &Beacon) -> bool {
         let id = beacon.from;
         if id == body.id {
@@ -198,9 +198,10 @@ impl Peers {
                 if peer.destination() != beacon.goal.unwrap_or(beacon.position) {
                     self.changes.push(PeerChange::Moved(id));
                 }
+                let is_news = peer.latest.counters.0 != beacon.sequence || peer.goal != beacon.goal;
                 (peer.position, peer.goal) = (beacon.position, beacon.goal);
                 (peer.latest, peer.next_probe) = (mark, next_probe);
-                return true;
+                return is_news;
             }
             Some(peer) => former = Some(Mark { heard_at: body.now, ..peer.latest }),
             None if is_full => return false,

@@ -162,9 +162,9 @@ impl Robot {
     }
 
     fn hear_beacon(&mut self, beacon: &Beacon) {
-        let is_fresh = beacon.is_well_formed() && self.peers.hear(&self.body, beacon);
+        let is_news = beacon.is_well_formed() && self.peers.hear(&self.body, beacon);
         self.pass_on_peer_changes();
-        if is_fresh {
+        if is_news {
             self.react(Stimulus::Beacon(beacon));
         }
     }

@@ -12,7 +12,7 @@ use crate::report::{Health, Report, Status};
 /// Something that a strategy may need to act on.
 #[derive(Debug)]
 pub(crate) enum Stimulus<'a> {
-    /// A fresh beacon from a neighbour.
+    /// A neighbour's first beacon, or one with another sequence number or goal.
     Beacon(&'a Beacon),
     /// A well-formed packet from a neighbour.
     Packet(&'a Packet),

@@ -173,7 +173,10 @@ impl Strategy for Linar {
             && !is_waiting
             && !is_about_to_raise_alarm
             && self.conclusions.are_final()
-            && self.own.as_ref().is_some_and(|own| !own.links.iter().any(lags))
+            && self
+                .own
+                .as_ref()
+                .is_some_and(|own| !self.timers.is_set(Sync) || !own.links.iter().any(lags))
     }
 
     fn describe(&self, body: &Body, report: &mut Report) {

@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 mod fault_tests;
+mod queue;
 mod radio;
 mod swarm;
 

@@ -1,33 +1,22 @@
-//! The robots, their bodies and the event queue. A robot gets only what its radio and its own
+//! The robots, and all that happens to them. A robot gets only what its radio and its own
 //! pose sensor would give it.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+mod base;
+
 use std::rc::Rc;
 use std::time::Duration;
 
-use linar_core::geometry::distance;
 use linar_core::message::{Beacon, Packet};
 use linar_core::wire::encoded_len;
 use linar_core::{Config, Event, Input, Output, Point, Report, Robot, RobotId, Status};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use self::base::Trip;
+pub(crate) use self::base::Wheels;
+use super::queue::Queue;
 use super::radio::{DELAY, Radio};
 use crate::run::{Change, Drive, Moment};
-
-/// How a base answers a goal.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) enum Wheels {
-    #[default]
-    Sound,
-    /// The next drive ends after this share of the way.
-    BlockedOnce(f64),
-    /// Every drive ends where it began.
-    Stuck,
-    /// The robot dies after this share of its next drive.
-    Fatal(f64),
-}
 
 #[derive(Debug)]
 enum Broadcast {
@@ -45,15 +34,6 @@ enum Happening {
     Air(Rc<Broadcast>),
     /// A delayed copy reaches the robot.
     Echo(Rc<Broadcast>),
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Trip {
-    from: Point,
-    /// The goal, or where the wheels give out.
-    end: Point,
-    began: Duration,
-    wheels: Wheels,
 }
 
 #[derive(Debug)]
@@ -88,11 +68,24 @@ pub(crate) struct Swarm {
     pub log: Option<Vec<String>>,
     config: Config,
     rng: ChaCha8Rng,
-    /// Nanoseconds, order of scheduling, and slot.
-    queue: BinaryHeap<Reverse<(u64, u64, usize)>>,
-    slots: Vec<Option<(usize, Happening)>>,
-    free_slots: Vec<usize>,
-    scheduled: u64,
+    queue: Queue<(usize, Happening)>,
+    /// Kept between broadcasts only for its capacity.
+    audience: Vec<usize>,
+}
+
+/// A large swarm boots tile by tile, and so beacons tile by tile. Events that are close in time
+/// then concern robots that are close on the floor, and find them in the processor's cache.
+const TILE: usize = 256;
+
+fn tile_of_each(places: &[Point]) -> Vec<usize> {
+    let mut order: Vec<_> = (0..places.len()).collect();
+    order.sort_by(|&a, &b| places[a].x.total_cmp(&places[b].x));
+    for column in order.chunks_mut(TILE * (places.len() / TILE).isqrt().max(1)) {
+        column.sort_by(|&a, &b| places[a].y.total_cmp(&places[b].y));
+    }
+    let mut tiles = vec![0; places.len()];
+    order.into_iter().enumerate().for_each(|(rank, robot)| tiles[robot] = rank / TILE);
+    tiles
 }
 
 impl Swarm {
@@ -110,16 +103,19 @@ impl Swarm {
             log: None,
             config: config.clone(),
             rng: ChaCha8Rng::seed_from_u64(seed),
-            queue: BinaryHeap::new(),
-            slots: Vec::new(),
-            free_slots: Vec::new(),
-            scheduled: 0,
+            queue: Queue::default(),
+            audience: Vec::new(),
         };
-        configs.into_iter().for_each(|config| swarm.add_node(config));
+        let tiles = places.len().div_ceil(TILE);
+        for (config, tile) in configs.into_iter().zip(tile_of_each(places)) {
+            let phase = (tile as f64 + swarm.rng.random::<f64>()) / tiles as f64;
+            swarm.add_node(config, phase);
+        }
         swarm
     }
 
-    fn add_node(&mut self, config: Config) {
+    /// Adds a robot that boots after `phase` beacon periods.
+    fn add_node(&mut self, config: Config, phase: f64) {
         let index = self.nodes.len();
         self.nodes.push(Node {
             id: index as RobotId + 1,
@@ -133,14 +129,15 @@ impl Swarm {
             wake_at: None,
             sense_at: None,
         });
-        let delay = self.config.beacon_period.mul_f64(self.rng.random());
+        let delay = self.config.beacon_period.mul_f64(phase);
         self.schedule(self.now + delay, index, Happening::Boot);
     }
 
     /// Puts a further robot on the floor, and returns its index.
     pub(crate) fn add(&mut self, place: Point, config: Config) -> usize {
         self.radio.relocate(self.nodes.len(), place);
-        self.add_node(config);
+        let phase = self.rng.random();
+        self.add_node(config, phase);
         self.nodes.len() - 1
     }
 
@@ -216,28 +213,17 @@ impl Swarm {
 
     pub(crate) fn run_for(&mut self, span: Duration) {
         let end = self.now + span;
-        while let Some(&Reverse((nanos, _, slot))) = self.queue.peek()
-            && Duration::from_nanos(nanos) <= end
-            && !self.is_jammed()
+        while !self.is_jammed()
+            && let Some((time, (index, happening))) = self.queue.pop_until(end)
         {
-            self.queue.pop();
-            self.now = Duration::from_nanos(nanos);
-            self.free_slots.push(slot);
-            if let Some((index, happening)) = self.slots[slot].take() {
-                self.happen(index, happening);
-            }
+            self.now = time;
+            self.happen(index, happening);
         }
         self.now = end;
     }
 
     fn schedule(&mut self, time: Duration, index: usize, happening: Happening) {
-        let slot = self.free_slots.pop().unwrap_or_else(|| {
-            self.slots.push(None);
-            self.slots.len() - 1
-        });
-        self.slots[slot] = Some((index, happening));
-        self.scheduled += 1;
-        self.queue.push(Reverse((time.as_nanos() as u64, self.scheduled, slot)));
+        self.queue.push(time, (index, happening));
     }
 
     fn happen(&mut self, index: usize, happening: Happening) {
@@ -273,7 +259,9 @@ impl Swarm {
 
     fn spread(&mut self, sender: usize, broadcast: &Rc<Broadcast>) {
         // A listener may stop, which reorders the list, so it is copied.
-        for listener in self.radio.in_reach(sender).to_vec() {
+        let mut audience = std::mem::take(&mut self.audience);
+        audience.extend(self.radio.in_reach(sender));
+        for listener in audience.drain(..) {
             for _ in 0..self.radio.copies(sender, listener, &mut self.rng) {
                 self.nodes[sender].was_heard |=
                     self.nodes[listener].is_on && self.nodes[listener].robot.is_some();
@@ -285,6 +273,7 @@ impl Swarm {
                 }
             }
         }
+        self.audience = audience;
     }
 
     fn deliver(&mut self, index: usize, broadcast: &Broadcast) {
@@ -341,90 +330,6 @@ impl Swarm {
                 }
                 self.note(format_args!("robot {}: {event}", index + 1));
             }
-        }
-    }
-
-    fn set_off(&mut self, index: usize, goal: Point) {
-        self.halt(index);
-        let (from, node) = (self.radio.place(index), &mut self.nodes[index]);
-        let wheels = node.wheels;
-        let end = match wheels {
-            Wheels::Sound => goal,
-            Wheels::Stuck => from,
-            Wheels::BlockedOnce(share) | Wheels::Fatal(share) => {
-                node.wheels = Wheels::Sound;
-                from + (goal - from) * share
-            }
-        };
-        node.trip = Some(Trip { from, end, began: self.now, wheels });
-        node.sense_at = None;
-        self.record(index, Change::Departed);
-        self.sense_soon(index);
-    }
-
-    /// Ends a robot's drive where it is now.
-    fn halt(&mut self, index: usize) {
-        self.roll(index);
-        if let Some(trip) = self.nodes[index].trip.take() {
-            let to = self.radio.place(index);
-            self.drives.push(Drive { robot: index, from: trip.from, to });
-            self.last_response = self.now;
-            self.record(index, Change::Stopped(to));
-            self.sense_soon(index);
-        }
-    }
-
-    /// Brings a driving robot's place up to date, and returns its trip if that is at its end.
-    fn roll(&mut self, index: usize) -> Option<Trip> {
-        let node = &self.nodes[index];
-        let trip = node.trip?;
-        let (driven, length) = (
-            (self.now - trip.began).as_secs_f64() * node.config.speed,
-            distance(trip.from, trip.end),
-        );
-        let place = if driven >= length {
-            trip.end
-        } else {
-            trip.from + (trip.end - trip.from) * (driven / length)
-        };
-        self.radio.relocate(index, place);
-        (driven >= length).then_some(trip)
-    }
-
-    pub(crate) fn sense_soon(&mut self, index: usize) {
-        if self.nodes[index].sense_at.is_none() {
-            let due = self.now + self.config.beacon_period / 4;
-            self.nodes[index].sense_at = Some(due);
-            self.schedule(due, index, Happening::Sense);
-        }
-    }
-
-    fn sense(&mut self, index: usize) {
-        let finished = self.roll(index);
-        let (place, noise) = (self.radio.place(index), self.nodes[index].noise);
-        let pose = if noise > 0.0 {
-            place.map(|c| c + self.rng.random_range(-noise..noise))
-        } else {
-            place
-        };
-        self.give(index, Input::Pose(pose));
-        if let Some(trip) = finished {
-            self.halt(index);
-            match trip.wheels {
-                Wheels::Sound => self.give(index, Input::Arrived),
-                Wheels::Fatal(_) => self.kill(index),
-                _ => self.give(index, Input::MoveFailed),
-            }
-        }
-        // A robot at rest that already announces its true place needs no more poses.
-        let node = &self.nodes[index];
-        let is_off_mark = || {
-            node.robot
-                .as_ref()
-                .is_some_and(|robot| distance(robot.report().position, place) > 0.001)
-        };
-        if node.is_on && (node.trip.is_some() || noise > 0.0 || is_off_mark()) {
-            self.sense_soon(index);
         }
     }
 
