@@ -1,33 +1,22 @@
 """Runs the demo, and cleans up after it however it ends."""
 
 import shutil
-import signal
 import sys
 import tempfile
 from contextlib import closing
 from pathlib import Path
-from types import FrameType
 
 from sandbox import isolation
 
 from linar_launch.document import LaunchError
 from linar_launch.fleet import read_fleet
+from repair_demo.signals import exit_on_signals
 from repair_demo.story import Story
 from repair_demo.swarm import DemoError, Swarm
 
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-
-
-def stop(number: int, _frame: FrameType | None) -> None:
-    # A second Ctrl-C must not interrupt the cleaning up.
-    for each in STOP_SIGNALS:
-        signal.signal(each, signal.SIG_IGN)
-    sys.exit(128 + number)
-
 
 def main(fleet_path: Path) -> int:
-    for each in STOP_SIGNALS:
-        signal.signal(each, stop)
+    exit_on_signals()
     isolation.confine_to_loopback()
     logs = Path(tempfile.mkdtemp(prefix="linar-demo-"))
     keep_logs = False

@@ -15,6 +15,7 @@ from sandbox.process import Process
 
 from linar_launch.fleet import Fleet
 from linar_msgs.msg import RobotStatus
+from repair_demo.signals import uninterrupted
 from repair_demo.truth import Place
 
 # Generous, for a busy machine: an idle one needs a few seconds for each step.
@@ -118,7 +119,9 @@ class Swarm:
         for name, value in parameters.items():
             command += ["-p", f"{name}:={value}"]
         log = self._logs / f"{robot}.{program}.log".lstrip(".")
-        self._running.append((robot, Process(command, log, os.environ)))
+        # A child that has started but is not yet on the list would be left behind.
+        with uninterrupted():
+            self._running.append((robot, Process(command, log, os.environ)))
 
     def _take_status(self, status: RobotStatus) -> None:
         self.statuses[status.name] = status
