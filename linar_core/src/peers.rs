@@ -62,8 +62,8 @@ impl Peer {
 pub(crate) enum PeerChange {
     /// It has come into range, or has restarted and forgotten everything.
     Appeared(RobotId),
-    /// Its destination has changed.
-    Moved(RobotId),
+    /// A neighbour's destination has changed.
+    Moved,
     /// It is no longer a neighbour, but is not thought dead.
     Departed(RobotId),
     /// It has failed, or said farewell, at this place.
@@ -196,7 +196,7 @@ impl Peers {
         match self.table.get_mut(&id) {
             Some(peer) if peer.latest.boot == mark.boot => {
                 if peer.destination() != beacon.goal.unwrap_or(beacon.position) {
-                    self.changes.push(PeerChange::Moved(id));
+                    self.changes.push(PeerChange::Moved);
                 }
                 let is_news = peer.latest.counters.0 != beacon.sequence || peer.goal != beacon.goal;
                 (peer.position, peer.goal) = (beacon.position, beacon.goal);

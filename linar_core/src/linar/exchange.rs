@@ -95,7 +95,7 @@ impl Linar {
     pub(super) fn peer_changed(&mut self, body: &mut Body, peers: &Peers, change: PeerChange) {
         self.publish_soon(body);
         let id = match change {
-            PeerChange::Moved(id) => return self.losses.note_alive(id),
+            PeerChange::Moved => return,
             PeerChange::Appeared(id) | PeerChange::Departed(id) | PeerChange::Failed(id, _) => id,
         };
         let will = self.streams.remove(&id).and_then(|stream| stream.will);

@@ -168,12 +168,12 @@ impl Losses {
         body: &mut Body,
         view: &View,
         atlas: &Atlas,
+        wrecks: &[Place],
     ) -> Option<Duration> {
         self.leads.clear();
         if self.open.is_empty() {
             return None;
         }
-        let wrecks = view.wrecks(self.wrecks());
         // A path that accounts for someone may run through a robot whose death is not yet noticed.
         let hold = body.config.failure_timeout * 3 / 2;
         // A record that was merely overheard may be old, until following it has brought the latest.
@@ -183,7 +183,7 @@ impl Losses {
         let open_until = self.open_until;
         let closes_at = |loss: &Loss| open_until.max(loss.at + hold);
         let all_missing: Vec<_> =
-            self.open.iter().map(|loss| self.missing(loss, view, &wrecks)).collect();
+            self.open.iter().map(|loss| self.missing(loss, view, wrecks)).collect();
         let mut all_missing = all_missing.into_iter();
         self.open.retain(|loss| {
             let missing = all_missing.next().unwrap_or_default();
@@ -193,7 +193,7 @@ impl Losses {
             let last_seen =
                 |&id: &RobotId| Some(Place { id, position: atlas.record(id)?.position });
             let last_seen = missing.iter().filter_map(last_seen).collect();
-            let search = Search { body, view, wrecks: &wrecks, visited: &loss.visited };
+            let search = Search { body, view, wrecks, visited: &loss.visited };
             let is_spent = loss.visited.len() >= MAX_VISITS;
             let leads = if is_spent {
                 Vec::new()

@@ -94,7 +94,7 @@ impl Linar {
         self.conclusions.contradicted_since = None;
         self.conclusions.wrecks = view.wrecks(self.losses.wrecks());
         let former_leads = self.losses.leads.clone();
-        if let Some(due) = self.losses.conclude(body, view, &self.atlas) {
+        if let Some(due) = self.losses.conclude(body, view, &self.atlas, &self.conclusions.wrecks) {
             self.timers.set_by(Timer::Recheck, due);
         }
         if self.losses.leads != former_leads {

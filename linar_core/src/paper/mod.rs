@@ -114,7 +114,7 @@ impl Paper {
                     self.timers.start = Some(body.now + step_time(body));
                 }
             }
-            PeerChange::Moved(_) => {}
+            PeerChange::Moved => {}
             PeerChange::Departed(id) => drop(self.tables.forget(id)),
             PeerChange::Failed(id, position) => {
                 if self.wrecks.len() == MAX_PLACES {
