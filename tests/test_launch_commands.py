@@ -7,6 +7,7 @@ import signal
 import pytest
 from geometry_msgs.msg import Twist, Vector3
 from nav_msgs.msg import Odometry
+from std_msgs.msg import Bool
 
 from harness import BEST_EFFORT
 from launching import CONFIG, make_plan, nodes_of, run_command, start_node
@@ -86,8 +87,30 @@ def test_pause_names_a_robot_that_drives_on(ros):
     publisher = ros.node.create_publisher(RobotStatus, "/swarm/status", 10)
     status = RobotStatus(name="runaway\x1b", paused=True, moving=True)
     ros.node.create_timer(0.1, lambda: publisher.publish(status))
-    pause = run_command(ros, "pause", "--timeout", "10")
+    pause = run_command(ros, "pause")
     assert finish(ros, pause) == (1, "pause: not confirmed by runaway\\x1b\n")
+
+
+def test_pause_waits_for_a_neighbour_that_it_finds_late(ros):
+    publisher = ros.node.create_publisher(RobotStatus, "/swarm/status", 10)
+    orders = ros.record(Bool, "/swarm/pause")
+    statuses = [RobotStatus(id=1, name="near", paused=True, links=[2])]
+    ros.node.create_timer(0.1, lambda: [publisher.publish(status) for status in statuses])
+    pause = run_command(ros, "pause", "--timeout", "80")
+    ros.wait_for(lambda: orders and publisher.get_subscription_count(), "the order")
+    ros.spin_for(5)
+    statuses.append(RobotStatus(id=2, name="late", paused=True, links=[1]))
+    assert finish(ros, pause) == (0, "Paused 2 of 2: late, near\n")
+
+
+def test_pause_fails_for_robots_that_it_knows_of_and_never_hears(ros):
+    publisher = ros.node.create_publisher(RobotStatus, "/swarm/status", 10)
+    status = RobotStatus(id=1, name="near", paused=True, links=[2])
+    ros.node.create_timer(0.1, lambda: publisher.publish(status))
+    assert finish(ros, run_command(ros, "pause", "--robots", "4")) == (
+        1,
+        "Paused 1 of 4: near\npause: not confirmed by robot 2 (not heard), 2 more (not heard)\n",
+    )
 
 
 def test_the_default_parameter_file_holds_the_programs_own_defaults(ros):
@@ -138,6 +161,7 @@ def test_a_planned_swarm_is_paused_loses_a_robot_resumes_and_repairs_itself(ros,
     ros.wait_for_log(monitor, "2 heard, 1 failed")
     ros.spin_for(1)
     assert gap() == pytest.approx(3.2)
-    assert finish(ros, run_command(ros, "resume")) == (0, "Resumed 2 of 2: far, mast\n")
+    resume = run_command(ros, "resume", "--robots", "2")
+    assert finish(ros, resume) == (0, "Resumed 2 of 2: far, mast\n")
     ros.wait_for_log(monitor, "k = 1 (target 1): healthy; 2 heard, 1 failed")
     assert gap() <= 2

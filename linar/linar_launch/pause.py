@@ -14,58 +14,87 @@ from linar_launch.session import Session
 from linar_msgs.msg import RobotStatus
 
 _REPEAT_PERIOD = 0.25
-# Discovery may still turn up robots, so wait at least this long after the latest.
-_LISTEN_SECONDS = 3.0
+# DDS repeats a lost announcement after this long. The robot's next status comes later still.
+_DISCOVERY_SECONDS = 3.0
 _MAX_ROBOTS = 4096
 
 
 class _Answers:
-    def __init__(self, paused: bool) -> None:
+    """The latest status of each robot, and whether any robot may still be missing."""
+
+    def __init__(self, paused: bool, expected: int | None) -> None:
         self._paused = paused
-        self._listen_seconds = _LISTEN_SECONDS
-        self._complete_at = math.inf
-        self.obeys: dict[str, bool] = {}
+        self._expected = expected
+        self._all_found_at = math.inf
+        self.statuses: dict[str, RobotStatus] = {}
 
     def hear(self, status: RobotStatus) -> None:
         name = ascii(status.name or str(status.id))[1:-1]
-        if name not in self.obeys:
-            if len(self.obeys) == _MAX_ROBOTS:
+        if name not in self.statuses:
+            if len(self.statuses) == _MAX_ROBOTS:
                 return
-            self._listen_seconds = max(self._listen_seconds, 1.5 * status.period)
-            self._complete_at = time.monotonic() + self._listen_seconds
-        obeys = status.paused == self._paused and not (self._paused and status.moving)
-        self.obeys[name] = obeys or status.health == RobotStatus.LEFT
+            self._all_found_at = time.monotonic() + _DISCOVERY_SECONDS + 1.5 * status.period
+        self.statuses[name] = status
+
+    def confirmed(self) -> list[str]:
+        return sorted(name for name, status in self.statuses.items() if self._obeys(status))
+
+    def unconfirmed(self) -> list[str]:
+        """Those that do not obey, and those that are known only as another robot's neighbour."""
+        heard = self.statuses.values()
+        linked = {id for status in heard if not _has_left(status) for id in status.links}
+        unheard = sorted(linked - {status.id for status in heard})
+        names = sorted(name for name, status in self.statuses.items() if not self._obeys(status))
+        return names + [f"robot {id} (not heard)" for id in unheard]
 
     def are_complete(self) -> bool:
-        return time.monotonic() > self._complete_at and all(self.obeys.values())
+        if self._expected is None:
+            return time.monotonic() > self._all_found_at and not self.unconfirmed()
+        return len(self.statuses) >= self._expected and not self.unconfirmed()
+
+    def _obeys(self, status: RobotStatus) -> bool:
+        drives_on = self._paused and status.moving
+        return _has_left(status) or (status.paused == self._paused and not drives_on)
+
+
+def _has_left(status: RobotStatus) -> bool:
+    return bool(status.health == RobotStatus.LEFT)
 
 
 def main(paused: bool) -> int:
     verb = "pause" if paused else "resume"
     parser = argparse.ArgumentParser(
         prog=verb,
-        description=f"Tells every robot to {verb} movement. Exits with 0 once all that it hears "
-        "have confirmed, and with 1 if one has not or none is heard.",
+        description=f"Tells every robot to {verb} movement. Exits with 0 once all that it hears, "
+        "and all their neighbours, have confirmed, and with 1 if one has not or none is heard.",
     )
     parser.add_argument("--timeout", type=float, default=20.0, help="in seconds (default: 20)")
-    timeout = parser.parse_args(remove_ros_args(sys.argv)[1:]).timeout
-    if not timeout > 0:
+    parser.add_argument("--robots", type=int, metavar="N", help="wait for at least this many")
+    arguments = parser.parse_args(remove_ros_args(sys.argv)[1:])
+    if not arguments.timeout > 0:
         parser.error("--timeout must be above 0")
+    if arguments.robots is not None and arguments.robots < 1:
+        parser.error("--robots must be at least 1")
 
-    answers = _give_order(paused, timeout)
-    if not answers:
+    answers = _Answers(paused, arguments.robots)
+    _give_order(paused, arguments.timeout, answers)
+    if not answers.statuses:
         domain = os.environ.get("ROS_DOMAIN_ID") or "0"
         print(f"{verb}: no robot was heard in ROS domain {domain}", file=sys.stderr)
         return 1
-    if confirmed := sorted(name for name, obeys in answers.items() if obeys):
-        print(f"{verb.title()}d {len(confirmed)} of {len(answers)}: {', '.join(confirmed)}")
-    if others := sorted(name for name, obeys in answers.items() if not obeys):
+    confirmed, others = answers.confirmed(), answers.unconfirmed()
+    known = len(confirmed) + len(others)
+    total = max(known, arguments.robots or 0)
+    if confirmed:
+        print(f"{verb.title()}d {len(confirmed)} of {total}: {', '.join(confirmed)}", flush=True)
+    if total > known:
+        others.append(f"{total - known} more (not heard)")
+    if others:
         print(f"{verb}: not confirmed by {', '.join(others)}", file=sys.stderr)
     return 1 if others else 0
 
 
-def _give_order(paused: bool, timeout: float) -> dict[str, bool]:
-    answers = _Answers(paused)
+def _give_order(paused: bool, timeout: float, answers: _Answers) -> None:
     with Session(f"linar_operator_{os.getpid()}") as session:
         # Reliable and transient local, which suits a subscription of any kind.
         lasting = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -77,4 +106,3 @@ def _give_order(paused: bool, timeout: float) -> dict[str, bool]:
             if time.monotonic() >= next_order:
                 orders.publish(Bool(data=paused))
                 next_order = time.monotonic() + _REPEAT_PERIOD
-    return answers.obeys
