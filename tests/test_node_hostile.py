@@ -7,7 +7,18 @@ from pathlib import Path
 import pytest
 
 from linar_msgs.action import MoveTo
-from linar_msgs.msg import Move, Notice, Pause, Place, Record, Relay, RobotStatus, SyncReply, Will
+from linar_msgs.msg import (
+    Move,
+    Notice,
+    Pause,
+    Place,
+    Record,
+    Relay,
+    RobotStatus,
+    Sighting,
+    SyncReply,
+    Will,
+)
 from lone_node import BOOT, NEIGHBOUR, NODE, Bridge, LoneNode, beacon, point
 
 MOST = 2**32 - 1
@@ -107,7 +118,8 @@ def test_full_lists_and_greatest_counters_do_no_harm(ros):
         {"records": [Record(id=i, leads=places, **full) for i in range(8)]},
         {"wanted": rows},
         {"unwanted": rows},
-        {"sync_requests": [NODE], "sync_held": rows},
+        {"sync_requests": [NODE], "sync_sightings": [NODE] * 128, "sync_held": rows},
+        {"sightings": [Sighting(id=i, moves=MOST, position=point(i, 1)) for i in range(128)]},
         {"sync_replies": [SyncReply(to=NODE, sequence=MOST)], "sync_wanted": rows},
         {"probes": [NODE] * 128},
         {"probes": list(range(128)), "vouches": list(range(128))},

@@ -21,6 +21,8 @@ pub const MAX_NEIGHBOURS: usize = 512;
 pub const MAX_VIEW: usize = 16_384;
 /// The most wrecks, and the most leads, in a record.
 pub const MAX_PLACES: usize = 32;
+/// The most sightings in a packet.
+pub const MAX_SIGHTINGS: usize = 128;
 /// The most messages in a packet.
 pub const MAX_MESSAGES: usize = 128;
 
@@ -92,6 +94,8 @@ pub enum Message {
     Notice(Notice),
     /// The operator's latest word on movement, which every robot passes on.
     Pause(Pause),
+    /// Where robots near the sender were last seen. At most [`MAX_SIGHTINGS`].
+    Sightings(Vec<Sighting>),
     /// A message of the `paper` algorithm.
     Paper(PaperMessage),
 }
@@ -153,6 +157,18 @@ pub struct Place {
     pub position: Point,
 }
 
+/// Where a robot said that it stands, or is driving to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Sighting {
+    /// The robot.
+    pub id: RobotId,
+    /// Rises with each new place, also across restarts. The higher one holds.
+    pub moves: u32,
+    /// The place.
+    #[serde(with = "wire::point")]
+    pub position: Point,
+}
+
 /// A wanted record, with the state of it that the sender already holds.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Held {
@@ -180,6 +196,8 @@ pub struct SyncRequest {
     pub to: RobotId,
     /// What the sender holds of the records that it wants from there. At most [`MAX_VIEW`].
     pub held: Vec<Held>,
+    /// Whether the reply should bring the neighbour's sightings too.
+    pub sightings: bool,
 }
 
 /// Answers a [`SyncRequest`]. The sender's record, will and notices come in the same packet.
@@ -271,6 +289,9 @@ impl Message {
     fn is_well_formed(&self) -> bool {
         match self {
             Self::Record(record) => record.is_well_formed(),
+            Self::Sightings(list) => {
+                list.len() <= MAX_SIGHTINGS && list.iter().all(|one| is_usable(one.position))
+            }
             Self::Paper(message) => message.is_well_formed(),
             Self::Want(want) => want.add.len().max(want.drop.len()) <= MAX_VIEW,
             Self::SyncRequest(request) => request.held.len() <= MAX_VIEW,

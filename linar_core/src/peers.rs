@@ -51,6 +51,11 @@ impl Peer {
         self.latest.boot
     }
 
+    /// Whether it has only just started, and has said nothing yet but beacons.
+    pub(crate) fn is_fresh(&self) -> bool {
+        self.latest.counters.0 == 0
+    }
+
     /// Where it will be once it stands still.
     pub(crate) fn destination(&self) -> Point {
         self.goal.unwrap_or(self.position)

@@ -167,7 +167,7 @@ impl Target {
         let conflict = News::Conflict(Conflict { robot: 1, kind: ConflictKind::K });
         let news =
             [News::Repair(self.drive()), News::Alarm(Trouble::Split), News::Done, News::Abandoned];
-        match self.rng.random_range(0..13) {
+        match self.rng.random_range(0..14) {
             0 => Message::Probe(self.id()),
             1 => Message::Vouch(self.id()),
             2 => Message::Want(Want {
@@ -175,7 +175,11 @@ impl Target {
                 add: self.list(Self::held),
                 drop: self.list(Self::id),
             }),
-            3 => Message::SyncRequest(SyncRequest { to: 0, held: self.list(Self::held) }),
+            3 => Message::SyncRequest(SyncRequest {
+                to: 0,
+                held: self.list(Self::held),
+                sightings: self.rng.random(),
+            }),
             4 => Message::SyncReply(SyncReply {
                 to: 0,
                 sequence: self.sequences[from as usize % 8],
@@ -204,6 +208,11 @@ impl Target {
                 let stamp = Stamp { boot: 1, version: self.counter + 1 };
                 Message::Amendment(Amendment { id: self.id(), stamp, link: self.id() })
             }
+            11 => Message::Sightings(self.list(|target| Sighting {
+                id: target.id(),
+                moves: target.number(),
+                position: target.point(),
+            })),
             // Whatever random bytes decode to, which reaches every kind of message.
             9 => {
                 let bytes: Vec<u8> = (0..80)
@@ -302,7 +311,7 @@ fn a_flood_of_ever_new_ids_does_not_grow_memory_without_bound() {
         }
         most
     };
-    let (early, late) = (flood(12_000), flood(24_000));
+    let (early, late) = (flood(24_000), flood(48_000));
     assert!(late < early * 3 / 2 && late < 32 << 20, "{early} bytes, then {late}");
 }
 

@@ -4,13 +4,15 @@ use std::sync::Arc;
 
 use super::Linar;
 use super::atlas::{Relevance, Unreadable};
-use super::streams::{Order, Stream};
+
+use super::roll_call::inquiry_ends;
+use super::streams::Order;
 use super::timers::Timer;
 use crate::body::Body;
-use crate::message::{Message, Packet, Pause, Place, Record, RobotId, Stamp, SyncReply};
-use crate::peers::{PeerChange, Peers};
+use crate::message::{Message, Packet, Pause, Record, RobotId, Stamp, SyncReply};
+use crate::peers::Peers;
 
-/// With a record, a will, a pause and every notice, this many still fit in one packet.
+/// With a record, a will, a pause, the sightings and every notice, this many fit in one packet.
 const REPLIES_PER_PACKET: usize = 32;
 
 impl Linar {
@@ -42,7 +44,9 @@ impl Linar {
                 Message::SyncRequest(request) if request.to == body.id => {
                     self.atlas.correct(from, &request.held);
                     self.replies_due.insert(from);
+                    self.sightings_due |= request.sightings;
                 }
+                Message::Sightings(sightings) => self.take_sightings(body, peers, sightings, from),
                 _ if order == Order::Old => {}
                 Message::Want(want) if want.via == body.id && order == Order::Next => {
                     want.drop.iter().for_each(|&id| self.atlas.unsubscribe(from, id));
@@ -78,6 +82,11 @@ impl Linar {
         from: RobotId,
         order: Order,
     ) {
+        let former = self.atlas.record(record.id).filter(|_| record.id == from);
+        if former.is_some_and(|former| former.links.iter().any(|&id| !record.links_to(id))) {
+            let stream = self.streams.entry(from).or_default();
+            stream.busy_until = stream.busy_until.max(inquiry_ends(body));
+        }
         match self.atlas.store(record, from, order == Order::Next) {
             Relevance::None => {}
             Relevance::Partial => {
@@ -89,40 +98,6 @@ impl Linar {
             && self.links.take_record(body.id, self.atlas.record(record.id))
         {
             self.publish_soon(body);
-        }
-    }
-
-    pub(super) fn peer_changed(&mut self, body: &mut Body, peers: &Peers, change: PeerChange) {
-        self.publish_soon(body);
-        let id = match change {
-            PeerChange::Moved => return,
-            PeerChange::Appeared(id) | PeerChange::Departed(id) | PeerChange::Failed(id, _) => id,
-        };
-        let will = self.streams.remove(&id).and_then(|stream| stream.will);
-        self.replies_due.remove(&id);
-        self.atlas.unsubscribe_all(id);
-        match change {
-            PeerChange::Appeared(_) => {
-                self.streams.insert(id, Stream::default());
-                self.losses.note_alive(id);
-            }
-            PeerChange::Failed(_, position) => {
-                // Whoever reports a wreck answers for its neighbours, even if it was never linked.
-                let last = self.atlas.record(id);
-                let witnesses = last.map(|record| record.links.clone()).unwrap_or_default();
-                self.losses.note_wreck(body.now, Place { id, position }, witnesses);
-                // At k = 1 even a robot that never told its links may have held the swarm together.
-                let blank = || (body.config.k == 1).then(|| Arc::new(Record::blank(id, position)));
-                if let Some(last) =
-                    last.filter(|last| !last.links.is_empty()).cloned().or_else(blank)
-                {
-                    self.losses.note_loss(body.now, last);
-                }
-                self.review_soon(body);
-                self.is_armed = true;
-                self.answer_failure(body, peers, id, will);
-            }
-            _ => {}
         }
     }
 
@@ -150,8 +125,9 @@ impl Linar {
                 peers,
                 in_alarm || self.notices.repairs().next().is_some(),
             ),
-            leads: self.losses.leads.clone(),
+            leads: self.leads(),
         };
+        self.announce_place(body);
         if let Some(own) = &self.own {
             // Outside an alarm, a change of wrecks waits to ride along with another.
             let is_urgent = in_alarm && own.wrecks != record.wrecks;
@@ -175,7 +151,9 @@ impl Linar {
         body.send_numbered(
             amendment.map_or_else(|| Message::Record(record.clone()), Message::Amendment),
         );
-        self.own = Some(record);
+        if self.own.replace(record).is_none() {
+            self.gossip_soon(body);
+        }
         self.review_soon(body);
     }
 
@@ -186,6 +164,7 @@ impl Linar {
             self.timers.set_by(Timer::Reroute, body.now + body.config.beacon_period * 2);
         }
         let askers: Vec<_> = std::mem::take(&mut self.replies_due).into_iter().collect();
+        let sightings_due = std::mem::take(&mut self.sightings_due);
         for askers in askers.chunks(REPLIES_PER_PACKET) {
             let reply = |&to| {
                 Message::SyncReply(SyncReply {
@@ -199,6 +178,10 @@ impl Linar {
             messages.extend(self.will.map(Message::Will));
             messages.extend((body.pause != Pause::default()).then_some(Message::Pause(body.pause)));
             messages.extend(self.notices.current(body.now));
+            let own_sighting = Some(self.roster.own).filter(|own| own.moves > 0);
+            let others = self.roster.sightings().filter(|_| sightings_due && self.gossips);
+            let sightings: Vec<_> = others.chain(own_sighting).collect();
+            messages.extend((!sightings.is_empty()).then_some(Message::Sightings(sightings)));
             body.send_together(messages);
         }
     }

@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use super::atlas::Atlas;
 use super::leads::Search;
+use super::roster::{Roster, is_wreck};
 use super::view::{Incomplete, SELF, View};
 use crate::body::Body;
 use crate::geometry::{Point, distance};
@@ -47,6 +48,13 @@ struct Wreck {
     noticed_at: Duration,
     /// The robots that it was linked to, which all know of it.
     witnesses: Vec<RobotId>,
+}
+
+/// Whether no neighbour among `witnesses` stands nearer to `place` than this robot.
+pub(super) fn is_nearest(body: &Body, peers: &Peers, place: Point, witnesses: &[RobotId]) -> bool {
+    let own_distance = distance(body.destination(), place);
+    let mut others = witnesses.iter().filter_map(|&id| peers.get(id));
+    others.all(|peer| distance(peer.destination(), place) >= own_distance)
 }
 
 #[derive(Debug, Default)]
@@ -106,19 +114,21 @@ impl Losses {
 
     /// The wrecks to put in this robot's record: normally those of which it is the nearest witness.
     pub(super) fn wrecks_to_publish(&self, body: &Body, peers: &Peers, all: bool) -> Vec<Place> {
-        let is_nearest = |wreck: &Wreck| {
-            let own_distance = distance(body.destination(), wreck.place.position);
-            let mut others = wreck.witnesses.iter().filter_map(|&id| peers.get(id));
-            others.all(|peer| distance(peer.destination(), wreck.place.position) >= own_distance)
-        };
         self.wrecks
             .iter()
-            .filter(|wreck| all || is_nearest(wreck))
+            .filter(|wreck| all || is_nearest(body, peers, wreck.place.position, &wreck.witnesses))
             .map(|wreck| wreck.place)
             .collect()
     }
 
-    fn missing(&self, loss: &Loss, view: &View, wrecks: &[Place]) -> Vec<RobotId> {
+    fn missing(
+        &self,
+        body: &Body,
+        loss: &Loss,
+        view: &View,
+        roster: &Roster,
+        wrecks: &[Place],
+    ) -> Vec<RobotId> {
         if self.is_covered(loss, view) {
             return Vec::new();
         }
@@ -126,7 +136,10 @@ impl Losses {
             return vec![loss.last.id];
         }
 
-        let is_dead = |id| wrecks.binary_search_by_key(&id, |wreck| wreck.id).is_ok();
+        let is_dead = |id| match roster.place_of(id).filter(|_| id != loss.last.id) {
+            Some(position) => is_wreck(body, Place { id, position }, wrecks),
+            None => wrecks.iter().any(|wreck| wreck.id == id),
+        };
         loss.concerned().filter(|&id| view.vertex(id).is_none() && !is_dead(id)).collect()
     }
 
@@ -144,21 +157,32 @@ impl Losses {
     }
 
     /// Grows the view until everyone concerned in a loss is accounted for, or cannot be.
-    pub(super) fn search(&self, view: &mut View, atlas: &Atlas) -> Result<(), Incomplete> {
+    pub(super) fn search(
+        &self,
+        body: &Body,
+        view: &mut View,
+        atlas: &Atlas,
+        roster: &Roster,
+    ) -> Result<(), Incomplete> {
         for loss in &self.open {
-            while !self.missing(loss, view, &view.wrecks(self.wrecks())).is_empty() {
+            while !self.missing(body, loss, view, roster, &view.wrecks(self.wrecks())).is_empty() {
                 // The missing are most likely neighbours of those already found.
-                let mut rim = view.rim_among(loss.concerned().filter_map(|id| view.vertex(id)));
-                if rim.is_empty() {
-                    rim = view.rim();
-                }
-                if rim.is_empty() {
+                if !view.grow_towards(atlas, loss.concerned())? {
                     break;
                 }
-                view.grow(atlas, rim)?;
             }
         }
         Ok(())
+    }
+
+    /// After [`Self::search`]: whether a lost robot's neighbour is gone too, dead or not. Its own
+    /// neighbours may then have no witness.
+    pub(super) fn run_deeper(&self, view: &View) -> bool {
+        let mut uncovered = self.open.iter().filter(|loss| !self.is_covered(loss, view));
+        uncovered.any(|loss| {
+            loss.last.links.is_empty()
+                || loss.last.links.iter().any(|&id| view.vertex(id).is_none())
+        })
     }
 
     /// After [`Self::search`]: works out the leads, and closes the losses that need no more.
@@ -168,6 +192,7 @@ impl Losses {
         body: &mut Body,
         view: &View,
         atlas: &Atlas,
+        roster: &Roster,
         wrecks: &[Place],
     ) -> Option<Duration> {
         self.leads.clear();
@@ -183,15 +208,17 @@ impl Losses {
         let open_until = self.open_until;
         let closes_at = |loss: &Loss| open_until.max(loss.at + hold);
         let all_missing: Vec<_> =
-            self.open.iter().map(|loss| self.missing(loss, view, wrecks)).collect();
+            self.open.iter().map(|loss| self.missing(body, loss, view, roster, wrecks)).collect();
         let mut all_missing = all_missing.into_iter();
         self.open.retain(|loss| {
             let missing = all_missing.next().unwrap_or_default();
             if missing.is_empty() {
                 return self.in_alarm || body.now < closes_at(loss);
             }
-            let last_seen =
-                |&id: &RobotId| Some(Place { id, position: atlas.record(id)?.position });
+            let last_seen = |&id: &RobotId| {
+                let position = roster.place_of(id).or_else(|| Some(atlas.record(id)?.position))?;
+                Some(Place { id, position })
+            };
             let last_seen = missing.iter().filter_map(last_seen).collect();
             let search = Search { body, view, wrecks, visited: &loss.visited };
             let is_spent = loss.visited.len() >= MAX_VISITS;

@@ -1,15 +1,20 @@
 //! The default algorithm. This file holds its state and routes each stimulus: `exchange` keeps
-//! the records flowing, `review` draws conclusions from them, and `response` acts on the news.
+//! the records flowing, `gossip` the sightings, `neighbours` notes who comes and goes, `review`
+//! draws the conclusions, and `response` acts on the news.
 
 mod atlas;
 mod exchange;
+mod gossip;
 mod job;
 mod leads;
 mod links;
 mod losses;
+mod neighbours;
 mod notices;
 mod response;
 mod review;
+mod roll_call;
+mod roster;
 mod streams;
 mod timers;
 mod view;
@@ -27,6 +32,8 @@ use self::links::Links;
 use self::losses::Losses;
 use self::notices::{Key, Notices};
 use self::review::Conclusions;
+use self::roll_call::{RollCall, inquiry_ends};
+use self::roster::Roster;
 use self::streams::Stream;
 use self::timers::{Timer, Timers};
 use crate::body::Body;
@@ -41,12 +48,20 @@ pub(crate) struct Linar {
     streams: FxHashMap<RobotId, Stream>,
     /// The neighbours that have asked for a sync.
     replies_due: BTreeSet<RobotId>,
+    /// Whether one of them has asked for the sightings too.
+    sightings_due: bool,
     links: Links,
     atlas: Atlas,
     /// This robot's latest record. There is none until it has listened for a beacon period.
     own: Option<Arc<Record>>,
     will: Option<Will>,
     losses: Losses,
+    roster: Roster,
+    /// Whether it passes sightings on. Above k = 1 a split is so rare that this waits for an alarm.
+    gossips: bool,
+    roll_call: RollCall,
+    /// Until then, any robot may still be looking into the swarm's last trouble.
+    uneasy_until: Duration,
     notices: Notices,
     conclusions: Conclusions,
     /// The last serial used for a will or a notice.
@@ -65,7 +80,12 @@ pub(crate) struct Linar {
 
 impl Linar {
     pub(crate) fn new(body: &Body) -> Self {
-        let mut linar = Self { serial: body.boot >> 12, ..Self::default() };
+        let mut linar = Self {
+            serial: body.boot >> 12,
+            roster: Roster::new(body),
+            gossips: body.config.k == 1,
+            ..Self::default()
+        };
         linar.timers.set_by(Timer::Publish, body.now + body.config.beacon_period * 5 / 4);
         linar
     }
@@ -86,6 +106,13 @@ impl Linar {
         self.timers.set_by(Timer::Review, body.now + body.config.beacon_period / 8);
     }
 
+    /// Whatever accounted for the robots so far may be about to change.
+    fn stay_wary(&mut self, body: &Body) {
+        self.losses.keep_open(body);
+        self.roll_call.prolong(body);
+        self.uneasy_until = inquiry_ends(body);
+    }
+
     fn wake(&mut self, body: &mut Body, peers: &Peers) {
         while let Some(timer) = self.timers.pop_due(body.now).filter(|_| !body.has_left) {
             match timer {
@@ -94,8 +121,11 @@ impl Linar {
                 Timer::Review | Timer::Recheck | Timer::Aftermath => self.review(body, peers),
                 Timer::Reroute => self.atlas.routes_broken = true,
                 Timer::Flush => self.flush(body),
+                Timer::Gossip => self.gossip(body, peers),
                 Timer::Sync => {
-                    let next = streams::request_syncs(&mut self.streams, body, &self.atlas);
+                    let is_curious = !self.roster.is_full() || self.notices.alarm().is_some();
+                    let next =
+                        streams::request_syncs(&mut self.streams, body, &self.atlas, is_curious);
                     self.timers.set(Timer::Sync, next);
                 }
                 Timer::Renew => self.renew_notices(body, peers),
@@ -159,7 +189,7 @@ impl Strategy for Linar {
 
     fn is_settled(&self) -> bool {
         use Timer::*;
-        let is_busy = [Presumption, Publish, Review, Flush, Arrival, Rest, Departure]
+        let is_busy = [Presumption, Publish, Review, Flush, Gossip, Arrival, Rest, Departure]
             .into_iter()
             .any(|timer| self.timers.is_set(timer));
         let lags = |id: &RobotId| self.streams.get(id).is_some_and(Stream::is_behind);

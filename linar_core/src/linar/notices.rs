@@ -64,6 +64,10 @@ impl Notices {
         self.table.get(&key)?.news
     }
 
+    pub(super) fn any_is_open(&self) -> bool {
+        self.table.values().any(Posting::is_open)
+    }
+
     pub(super) fn repairs(&self) -> impl Iterator<Item = (Key, Move)> + '_ {
         self.table.iter().filter_map(|(&key, posting)| match posting.news? {
             News::Repair(drive) => Some((key, drive)),

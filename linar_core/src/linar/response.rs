@@ -41,15 +41,23 @@ impl Linar {
         if former != Some(notice.news) {
             match (former, notice.news) {
                 (None, News::Repair(drive)) => self.consider_order(body, peers, key, drive),
-                (Some(News::Repair(drive)), News::Done) => self.losses.note_visit(drive.goal),
+                (Some(News::Repair(drive)), News::Done) => {
+                    self.losses.note_visit(drive.goal);
+                    self.roll_call.note_visit(drive.goal);
+                }
                 (Some(News::Repair(_)), News::Abandoned) => {
                     self.timers
                         .set(Timer::Aftermath, Some(body.now + body.config.beacon_period * 3));
                 }
-                (_, News::Alarm(_)) => self.publish_soon(body),
+                (_, News::Alarm(_)) => {
+                    self.gossips = true;
+                    self.gossip_soon(body);
+                    self.publish_soon(body);
+                }
+                (_, News::Conflict(conflict)) => self.roster.note_twin(conflict.robot),
                 _ => {}
             }
-            self.losses.keep_open(body);
+            self.stay_wary(body);
             self.review_soon(body);
         }
         self.follow_notices(body, peers);
@@ -57,7 +65,7 @@ impl Linar {
 
     pub(super) fn expire_notices(&mut self, body: &mut Body, peers: &Peers) {
         if self.notices.expire(body) {
-            self.losses.keep_open(body);
+            self.stay_wary(body);
             self.review_soon(body);
         }
         self.follow_notices(body, peers);

@@ -8,7 +8,7 @@ use super::job::{Answer, Job, Planned, Question};
 use super::timers::Timer;
 use super::view::{Finding, Incomplete, SELF, View};
 use crate::body::Body;
-use crate::message::{Message, Move, News, Place, Will};
+use crate::message::{MAX_PLACES, Message, Move, News, Place, Will};
 use crate::peers::Peers;
 use crate::repair::Leads;
 use crate::report::{Status, Trouble};
@@ -82,7 +82,11 @@ impl Linar {
         self.conclusions.status = finding.into();
         self.conclusions.support = view.graph.support_degree(SELF, k);
         self.losses.in_alarm = self.notices.alarm().is_some();
-        self.losses.search(view, &self.atlas)?;
+        self.losses.search(body, view, &self.atlas, &self.roster)?;
+        if self.own_alarm.is_some() || self.losses.run_deeper(view) {
+            self.roll_call.open(body);
+        }
+        self.roll_call.search(body, view, &self.atlas, &self.roster, &self.losses)?;
         if self.own_alarm.is_some() {
             view.cover(&self.atlas, u32::MAX)?;
         } else if finding == Finding::Joint {
@@ -93,17 +97,21 @@ impl Linar {
         }
         self.conclusions.contradicted_since = None;
         self.conclusions.wrecks = view.wrecks(self.losses.wrecks());
-        let former_leads = self.losses.leads.clone();
-        if let Some(due) = self.losses.conclude(body, view, &self.atlas, &self.conclusions.wrecks) {
-            self.timers.set_by(Timer::Recheck, due);
-        }
-        if self.losses.leads != former_leads {
+        let former_leads = self.leads();
+        let wrecks = &self.conclusions.wrecks;
+        let closings = [
+            self.losses.conclude(body, view, &self.atlas, &self.roster, wrecks),
+            self.roll_call.conclude(body, view, &self.roster, wrecks),
+        ];
+        closings.into_iter().flatten().for_each(|due| self.timers.set_by(Timer::Recheck, due));
+        let leads = self.leads();
+        if leads != former_leads {
             self.publish_soon(body);
         }
         let rescue_is_unfinished = self.own_alarm.is_some()
             && (!view.graph.is_k_connected(k)
                 || view.records().any(|record| !record.leads.is_empty()));
-        if finding == Finding::Degraded || !self.losses.leads.is_empty() || rescue_is_unfinished {
+        if finding == Finding::Degraded || !leads.is_empty() || rescue_is_unfinished {
             self.face_trouble(body, peers, view);
         } else {
             self.stay_calm(body, peers);
@@ -111,6 +119,12 @@ impl Linar {
         self.update_will(body, view, finding);
         self.leave_when_replaced(body, peers);
         Ok(())
+    }
+
+    /// Where to look for the robots that are out of touch. Empty if none is.
+    pub(super) fn leads(&self) -> Vec<Place> {
+        let more = self.losses.leads.iter().filter(|lead| !self.roll_call.leads.contains(lead));
+        self.roll_call.leads.iter().chain(more).copied().take(MAX_PLACES).collect()
     }
 
     /// Records disagree for a moment after every change. If they go on, an id is in use twice.
@@ -161,6 +175,12 @@ impl Linar {
         }
         // By then a rival's alarm has arrived, and so have the records that an alarm calls for.
         if !self.has_passed(body, since.max(self.conclusions.alarm_raised_at) + period * 2) {
+            return;
+        }
+        // On a lossy radio, DDS can take longer than a failure timeout to find a new neighbour.
+        if view.has_strangers(body.config.range)
+            && !self.has_passed(body, since + body.config.failure_timeout * 2)
+        {
             return;
         }
         let mut leads = Leads::default();

@@ -21,6 +21,10 @@ pub(super) struct Stream {
     requests: u32,
     next_request: Option<Duration>,
     pub will: Option<Will>,
+    /// The neighbour has lost a link, and may not have looked into that if it has failed by then.
+    pub busy_until: Duration,
+    /// This robot was driving to a goal out of its range when they met, so they have no link.
+    pub is_passed_by: bool,
 }
 
 /// Where a packet falls in its stream.
@@ -84,6 +88,7 @@ pub(super) fn request_syncs(
     streams: &mut FxHashMap<RobotId, Stream>,
     body: &mut Body,
     atlas: &Atlas,
+    is_curious: bool,
 ) -> Option<Duration> {
     for (&to, stream) in streams.iter_mut() {
         if stream.next_request.is_some_and(|due| due <= body.now) {
@@ -91,7 +96,13 @@ pub(super) fn request_syncs(
             let period = body.config.beacon_period;
             let pause = if stream.requests < EAGER_REQUESTS { period / 8 } else { period };
             stream.next_request = Some(body.now + pause);
-            body.send(Message::SyncRequest(SyncRequest { to, held: atlas.asked_of(to) }));
+            // A new neighbour knows little that the old ones have not told.
+            let sightings = is_curious || stream.received > 0;
+            body.send(Message::SyncRequest(SyncRequest {
+                to,
+                held: atlas.asked_of(to),
+                sightings,
+            }));
         }
     }
     streams.values().filter_map(|stream| stream.next_request).min()

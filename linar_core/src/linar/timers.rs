@@ -19,6 +19,8 @@ pub(super) enum Timer {
     Reroute,
     /// Wants, relayed records and sync replies go out.
     Flush,
+    /// New sightings are passed on.
+    Gossip,
     /// A neighbour is asked to make up for a gap.
     Sync,
     /// This robot's open notices are renewed.
@@ -33,7 +35,7 @@ pub(super) enum Timer {
     Departure,
 }
 
-const ALL: [Timer; 13] = {
+const ALL: [Timer; 14] = {
     use Timer::*;
     [
         Lapse,
@@ -43,6 +45,7 @@ const ALL: [Timer; 13] = {
         Recheck,
         Reroute,
         Flush,
+        Gossip,
         Sync,
         Renew,
         Arrival,

@@ -117,6 +117,20 @@ impl View {
         self.grow_rings(atlas, rim, if hops < FAR { 1 } else { hops / 2 })
     }
 
+    /// Takes in those of the distinct `ids` that are on the rim, or else the whole rim. False if there is none.
+    pub(super) fn grow_towards(
+        &mut self,
+        atlas: &Atlas,
+        ids: impl IntoIterator<Item = RobotId>,
+    ) -> Result<bool, Incomplete> {
+        let mut rim = self.rim_among(ids.into_iter().filter_map(|id| self.vertex(id)));
+        if rim.is_empty() {
+            rim = self.rim();
+        }
+        let has_rim = !rim.is_empty();
+        self.grow(atlas, rim).map(|()| has_rim)
+    }
+
     fn grow_rings(
         &mut self,
         atlas: &Atlas,
@@ -196,6 +210,16 @@ impl View {
         wrecks.sort_by_key(|wreck| wreck.id);
         wrecks.dedup_by_key(|wreck| wreck.id);
         wrecks
+    }
+
+    /// Whether two robots in range have not heard each other at all, as if still to be introduced.
+    pub(super) fn has_strangers(&self, range: f64) -> bool {
+        let records: Vec<_> = self.records().collect();
+        let places: Vec<_> = records.iter().map(|record| record.position).collect();
+        let are_strangers = |(a, b): (usize, usize)| {
+            !records[a].hears(records[b].id) && !records[b].hears(records[a].id)
+        };
+        Graph::unit_disk(&places, range).edges().any(are_strangers)
     }
 
     /// Differs whenever any record in the view does.

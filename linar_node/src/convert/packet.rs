@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use anyhow::{Result, bail};
 use linar_core::message::{
-    Amendment, MAX_MESSAGES, MAX_NEIGHBOURS, MAX_PLACES, MAX_VIEW, Message, Packet, Pause, Record,
-    Stamp, Will,
+    Amendment, MAX_MESSAGES, MAX_NEIGHBOURS, MAX_PLACES, MAX_SIGHTINGS, MAX_VIEW, Message, Packet,
+    Pause, Record, Sighting, Stamp, Will,
 };
 use r2r::linar_msgs::msg;
 
@@ -33,6 +33,9 @@ pub(crate) fn packet_in(packet: msg::Packet) -> Result<Packet> {
     }
     for &msg::Pause { epoch, paused } in &packet.pauses {
         messages.push(Message::Pause(Pause { epoch, paused }));
+    }
+    if !packet.sightings.is_empty() {
+        messages.push(Message::Sightings(packet.sightings.iter().map(sighting_in).collect()));
     }
     messages.extend(packet.paper.iter().flat_map(paper_in));
     check_length("messages", messages.len(), MAX_MESSAGES)?;
@@ -65,6 +68,7 @@ fn add_message(wire: &mut msg::Packet, message: &Message) -> Result<()> {
         }
         Message::SyncRequest(request) => {
             wire.sync_requests.push(request.to);
+            wire.sync_sightings.extend(request.sightings.then_some(request.to));
             wire.sync_held.extend(rows_out(request.to, &request.held));
         }
         Message::SyncReply(reply) => {
@@ -77,6 +81,7 @@ fn add_message(wire: &mut msg::Packet, message: &Message) -> Result<()> {
         }
         Message::Notice(notice) => wire.notices.push(notice_out(notice)?),
         &Message::Pause(Pause { epoch, paused }) => wire.pauses.push(msg::Pause { epoch, paused }),
+        Message::Sightings(sightings) => wire.sightings.extend(sightings.iter().map(sighting_out)),
         Message::Paper(message) => {
             wire.paper.resize_with(1, Default::default);
             add_paper(&mut wire.paper[0], message)?;
@@ -88,6 +93,8 @@ fn add_message(wire: &mut msg::Packet, message: &Message) -> Result<()> {
 
 /// The lists that hold whole messages need no check of their own: the packet's limit covers them.
 fn check_bounds(packet: &msg::Packet) -> Result<()> {
+    check_length("sightings", packet.sightings.len(), MAX_SIGHTINGS)?;
+    check_length("sync_sightings", packet.sync_sightings.len(), MAX_MESSAGES)?;
     check_length("wanted", packet.wanted.len(), MAX_VIEW)?;
     check_length("unwanted", packet.unwanted.len(), MAX_VIEW)?;
     check_length("sync_held", packet.sync_held.len(), MAX_VIEW)?;
@@ -100,6 +107,14 @@ fn check_bounds(packet: &msg::Packet) -> Result<()> {
         check_length("leads", record.leads.len(), MAX_PLACES)?;
     }
     Ok(())
+}
+
+fn sighting_in(sighting: &msg::Sighting) -> Sighting {
+    Sighting { id: sighting.id, moves: sighting.moves, position: point_in(&sighting.position) }
+}
+
+fn sighting_out(&Sighting { id, moves, position }: &Sighting) -> msg::Sighting {
+    msg::Sighting { id, moves, position: point_out(position) }
 }
 
 fn record_in(record: msg::Record) -> Record {

@@ -36,7 +36,8 @@ pub(super) fn relays_in(packet: &msg::Packet, messages: &mut Vec<Message>) -> Re
     let mut held = by_neighbour(&packet.sync_held);
     for &to in &packet.sync_requests {
         let held = held.remove(&to).unwrap_or_default();
-        messages.push(Message::SyncRequest(SyncRequest { to, held }));
+        let sightings = packet.sync_sightings.contains(&to);
+        messages.push(Message::SyncRequest(SyncRequest { to, held, sightings }));
     }
     ensure!(held.is_empty(), "`sync_held` names a neighbour that `sync_requests` does not");
 

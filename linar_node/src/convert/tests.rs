@@ -51,6 +51,10 @@ fn held(count: usize) -> Vec<Held> {
     (0..).take(count).map(|id| Held { id, stamp: stamp(id) }).collect()
 }
 
+fn sightings(count: usize) -> Message {
+    Message::Sightings(vec![Sighting { id: 3, moves: 2, position: PLACE.position }; count])
+}
+
 fn notice(news: News) -> Message {
     Message::Notice(Notice { author: 1, serial: 2, step: 3, lifetime_ms: 4, news })
 }
@@ -97,13 +101,14 @@ fn every_kind_of_message_survives_the_wire() {
         Message::Want(Want { via: 3, add: held(3), drop: vec![5, 6] }),
         Message::Want(Want { via: 2, add: held(1), drop: vec![] }),
         Message::Want(Want { via: 4, add: vec![], drop: vec![7] }),
-        Message::SyncRequest(SyncRequest { to: 3, held: held(2) }),
-        Message::SyncRequest(SyncRequest { to: 4, held: vec![] }),
+        Message::SyncRequest(SyncRequest { to: 3, held: held(2), sightings: true }),
+        Message::SyncRequest(SyncRequest { to: 4, held: vec![], sightings: false }),
         Message::SyncReply(SyncReply { to: 3, sequence: 11, wants: held(4) }),
         Message::SyncReply(SyncReply { to: 5, sequence: 11, wants: vec![] }),
         Message::Will(Will { serial: 1, plan: None }),
         Message::Will(Will { serial: 2, plan: Some(DRIVE) }),
         Message::Pause(Pause { epoch: 3, paused: true }),
+        sightings(2),
     ];
     messages.extend([News::Repair(DRIVE), News::Done, News::Abandoned].map(notice));
     messages.extend(TROUBLES.iter().map(|&(_, trouble)| notice(News::Alarm(trouble))));
@@ -118,7 +123,7 @@ fn the_messages_hold_all_that_the_core_allows() {
         Message::Probe(1),
         Message::Vouch(1),
         record(MAX_NEIGHBOURS, MAX_PLACES),
-        Message::SyncRequest(SyncRequest { to: 1, held: vec![] }),
+        Message::SyncRequest(SyncRequest { to: 1, held: vec![], sightings: false }),
         Message::SyncReply(SyncReply { to: 1, sequence: 2, wants: vec![] }),
         Message::Will(Will { serial: 2, plan: Some(DRIVE) }),
         notice(News::Done),
@@ -128,8 +133,9 @@ fn the_messages_hold_all_that_the_core_allows() {
     }
     assert_round_trip(vec![
         Message::Want(Want { via: 1, add: held(MAX_VIEW), drop: vec![2; MAX_VIEW] }),
-        Message::SyncRequest(SyncRequest { to: 1, held: held(MAX_VIEW) }),
+        Message::SyncRequest(SyncRequest { to: 1, held: held(MAX_VIEW), sightings: true }),
         Message::SyncReply(SyncReply { to: 1, sequence: 2, wants: held(MAX_VIEW) }),
+        sightings(MAX_SIGHTINGS),
     ]);
 }
 
@@ -139,6 +145,7 @@ fn a_packet_beyond_the_bounds_is_an_error_and_never_reaches_r2r() {
         vec![Message::Probe(1); MAX_MESSAGES + 1],
         vec![record(MAX_NEIGHBOURS + 1, 0)],
         vec![record(0, MAX_PLACES + 1)],
+        vec![sightings(MAX_SIGHTINGS + 1)],
         vec![Message::Want(Want { via: 1, add: held(MAX_VIEW), drop: vec![] }); 2],
     ] {
         assert!(packet_out(&packet(messages)).unwrap_err().to_string().contains("the limit is"));

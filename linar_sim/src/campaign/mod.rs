@@ -38,6 +38,7 @@ pub fn trial(seed: u64, narrate: bool) -> Trial {
         config.k,
         config.range
     ));
+    swarm.spread_hearsay();
     let mut mischief = Mischief::new(rng, config.clone());
     mischief.wreak(&mut swarm);
     mischief.heal(&mut swarm);

@@ -17,8 +17,9 @@ pub enum Verdict {
     Restored,
     /// It is at rest and short of k, it says so, and the checker finds no repair either.
     Impossible,
-    /// It has split, and only a search that sees both sides could join them with one drive.
-    OutOfTouch,
+    /// Impossible too, but only because news of where a cut-off part is has reached no robot that
+    /// could join it.
+    ImpossibleUnheard,
     /// Anything else, with the cause.
     Bug(String),
 }
@@ -28,7 +29,9 @@ impl fmt::Display for Verdict {
         match self {
             Self::Restored => f.write_str("restored"),
             Self::Impossible => f.write_str("impossible"),
-            Self::OutOfTouch => f.write_str("out of touch"),
+            Self::ImpossibleUnheard => {
+                f.write_str("impossible: no mover has news of where the others are")
+            }
             Self::Bug(cause) => write!(f, "bug: {cause}"),
         }
     }
@@ -77,12 +80,28 @@ fn inspect(swarm: &Swarm, config: &Config) -> Verdict {
     let mobile: Vec<_> = swarm.live().map(can_drive).collect();
     let dead = (0..swarm.nodes.len()).filter(|&index| !swarm.nodes[index].is_on);
     let wrecks: Vec<Point> = dead.map(|index| swarm.radio.place(index)).collect();
-    let Some(step) = best_move(&places, &mobile, &wrecks, config, None) else {
+    if best_move(&places, &mobile, &wrecks, config, None).is_none() {
         return Verdict::Impossible;
-    };
-    if !is_connected {
-        return Verdict::OutOfTouch;
     }
-    let mover = swarm.live().nth(step.mover).map_or(0, |index| swarm.nodes[index].id);
+    let live: Vec<_> = swarm.live().collect();
+    let informed: Vec<_> = (0..live.len())
+        .map(|robot| mobile[robot] && could_find_all(swarm, &live, &graph, robot))
+        .collect();
+    let Some(step) = best_move(&places, &informed, &wrecks, config, None) else {
+        return Verdict::ImpossibleUnheard;
+    };
+    let mover = swarm.nodes[live[step.mover]].id;
     Verdict::Bug(format!("robot {mover} could restore k by driving to {:.3}", step.goal))
+}
+
+/// Whether `seeker` would get to every live robot, by links and by what each one found could know.
+fn could_find_all(swarm: &Swarm, live: &[usize], graph: &Graph, seeker: usize) -> bool {
+    let (mut found, mut rest): (Vec<_>, Vec<_>) =
+        (0..live.len()).partition(|&robot| robot == seeker);
+    while let Some(robot) = found.pop() {
+        found.extend(rest.extract_if(.., |other| {
+            graph.has_edge(robot, *other) || swarm.could_know_of(live[robot], live[*other])
+        }));
+    }
+    rest.is_empty()
 }

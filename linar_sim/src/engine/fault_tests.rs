@@ -114,6 +114,76 @@ fn another_robot_takes_over_from_a_mover_that_dies_or_is_stuck() {
 }
 
 #[test]
+fn a_new_link_that_is_slow_to_form_costs_no_second_drive() {
+    let mut swarm = settled_ring();
+    let mover = mover_for(&swarm, 0);
+    for stranger in [1, 5]
+        .into_iter()
+        .filter(|other| !swarm.radio.in_reach(mover).contains(other))
+        .collect::<Vec<_>>()
+    {
+        swarm.radio.blocked.extend([(mover, stranger), (stranger, mover)]);
+    }
+    assert!(!swarm.radio.blocked.is_empty());
+    swarm.kill(0);
+    while swarm.drives.is_empty() {
+        swarm.run_for(seconds(1));
+    }
+    swarm.run_for(seconds(16));
+    swarm.radio.heal();
+    assert_restored(&mut swarm);
+    assert_eq!(swarm.drives.len(), 1);
+}
+
+/// A static chain that ends in a cluster with one mobile robot, which is all that can mend it.
+fn settled_chain() -> Swarm {
+    let chain = [(-38.0, 0.0), (-30.0, 18.0), (-12.0, 25.0), (5.0, 17.0), (0.0, 0.0), (10.0, -5.0)];
+    let mut places = chain.map(|(x, y)| Point::new(x, y)).to_vec();
+    places.push(Point::new(5.0, -10.0));
+    settled_with(&places, 1, |index, config| config.mobile = index == 6)
+}
+
+#[test]
+fn a_robot_behind_three_dead_ones_is_found() {
+    let mut swarm = settled_chain();
+    (1..=3).for_each(|index| swarm.kill(index));
+    assert!(swarm.settle(seconds(12)));
+    assert_eq!(kappa(&swarm), 1);
+    assert!(swarm.drives.len() <= 3, "one for each whose fate nobody saw: {:?}", swarm.drives);
+}
+
+#[test]
+fn a_loss_is_mended_though_its_only_witness_restarts() {
+    let mut swarm = settled_chain();
+    (1..=3).for_each(|index| swarm.kill(index));
+    swarm.run_for(seconds(3));
+    swarm.revive(4, false);
+    assert!(swarm.settle(seconds(12)));
+    assert_eq!(kappa(&swarm), 1);
+}
+
+#[test]
+fn the_checker_knows_who_could_have_heard_of_whom() {
+    let mut swarm = settled_chain();
+    swarm.spread_hearsay();
+    swarm.run_for(seconds(5));
+    assert!(swarm.could_know_of(0, 2) && !swarm.could_know_of(0, 3));
+    swarm.run_for(seconds(10));
+    assert!(swarm.could_know_of(0, 6) && swarm.could_know_of(6, 0));
+
+    swarm.radio.blocked.push((0, 1));
+    swarm.run_for(seconds(6));
+    assert!(swarm.could_know_of(6, 0));
+    swarm.run_for(seconds(6));
+    assert!(!swarm.could_know_of(6, 0), "it has been silent for a failure timeout");
+
+    swarm.carry(5, Point::new(200.0, 0.0));
+    assert!(!swarm.could_know_of(4, 5) && swarm.could_know_of(5, 4));
+    swarm.revive(5, false);
+    assert!(!swarm.could_know_of(5, 4));
+}
+
+#[test]
 fn a_quick_restart_moves_nobody() {
     let mut swarm = settled_ring();
     swarm.kill(0);
@@ -250,7 +320,11 @@ fn a_pause_heard_by_one_robot_stops_a_distant_mover_until_the_resume() {
 
 #[test]
 fn seeds_that_once_found_a_bug_stay_mended() {
-    for seed in [172, 183, 586, 2557, 13_366, 14_097, 22_168] {
+    let splits = [
+        1431, 1449, 15_302, 22_587, 25_768, 27_272, 36_213, 41_061, 50_127, 50_253, 50_968, 62_260,
+        85_200, 113_352, 199_743, 217_210, 277_785,
+    ];
+    for seed in [172, 183, 586, 2557, 13_366, 14_097, 22_168].into_iter().chain(splits) {
         assert_eq!(trial(seed, false).verdict, Verdict::Restored, "linar campaign --replay {seed}");
     }
 }
@@ -262,5 +336,5 @@ fn the_campaign_finds_no_bug() {
         assert!(!matches!(verdict, Verdict::Bug(_)), "linar campaign --replay {seed}  # {verdict}");
     }
     let count = |wanted: Verdict| verdicts.iter().filter(|&verdict| *verdict == wanted).count();
-    assert!(count(Verdict::Restored) > 360 && count(Verdict::OutOfTouch) <= 1);
+    assert!(count(Verdict::Restored) > 360 && count(Verdict::ImpossibleUnheard) == 0);
 }

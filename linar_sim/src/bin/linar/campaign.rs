@@ -39,11 +39,11 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<()> {
             writeln!(out, "linar campaign --replay {seed}  # {verdict}")?;
         }
     }
-    let sound = [Verdict::Restored, Verdict::Impossible, Verdict::OutOfTouch].map(count);
-    for (label, number) in ["restored", "impossible", "out of touch"].into_iter().zip(sound) {
-        output::field(out, label, number)?;
-    }
-    Ok(output::field(out, "bug", verdicts.len() - sound.iter().sum::<usize>())?)
+    let (restored, unheard) = (count(Verdict::Restored), count(Verdict::ImpossibleUnheard));
+    let impossible = count(Verdict::Impossible) + unheard;
+    output::field(out, "restored", restored)?;
+    output::field(out, "impossible", format_args!("{impossible} ({unheard} for want of news)"))?;
+    Ok(output::field(out, "bug", verdicts.len() - restored - impossible)?)
 }
 
 fn verdict_of(seed: u64) -> Verdict {

@@ -2,6 +2,7 @@
 //! pose sensor would give it.
 
 mod base;
+mod hearsay;
 
 use std::rc::Rc;
 use std::time::Duration;
@@ -14,6 +15,7 @@ use rand_chacha::ChaCha8Rng;
 
 use self::base::Trip;
 pub(crate) use self::base::Wheels;
+use self::hearsay::Hearsay;
 use super::queue::Queue;
 use super::radio::{DELAY, Radio};
 use crate::run::{Change, Drive, Moment};
@@ -34,6 +36,8 @@ enum Happening {
     Air(Rc<Broadcast>),
     /// A delayed copy reaches the robot.
     Echo(Rc<Broadcast>),
+    /// Concerns no robot in particular.
+    Hearsay,
 }
 
 #[derive(Debug)]
@@ -66,6 +70,7 @@ pub(crate) struct Swarm {
     pub trace: Option<Vec<Moment>>,
     /// A line for everything that happens, if wanted.
     pub log: Option<Vec<String>>,
+    hearsay: Hearsay,
     config: Config,
     rng: ChaCha8Rng,
     queue: Queue<(usize, Happening)>,
@@ -101,6 +106,7 @@ impl Swarm {
             last_response: Duration::ZERO,
             trace: None,
             log: None,
+            hearsay: Hearsay::default(),
             config: config.clone(),
             rng: ChaCha8Rng::seed_from_u64(seed),
             queue: Queue::default(),
@@ -164,6 +170,7 @@ impl Swarm {
     pub(crate) fn carry(&mut self, index: usize, place: Point) {
         self.halt(index);
         self.radio.relocate(index, place);
+        self.hearsay.write_off(index);
         self.give(index, Input::MoveFailed);
         self.give(index, Input::Pose(place));
         self.sense_soon(index);
@@ -238,12 +245,14 @@ impl Swarm {
             }
             Happening::Air(broadcast) => self.spread(index, &broadcast),
             Happening::Echo(broadcast) => self.deliver(index, &broadcast),
+            Happening::Hearsay => self.spread_hearsay(),
             _ => {}
         }
     }
 
     fn boot(&mut self, index: usize) {
         self.halt(index);
+        self.hearsay.note_boot(index);
         let node = &mut self.nodes[index];
         let robot = Robot::new(
             node.id,
