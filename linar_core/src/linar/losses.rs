@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use super::atlas::Atlas;
 use super::leads::Search;
-use super::roster::{Roster, is_wreck};
+use super::roster::Roster;
 use super::view::{Incomplete, SELF, View};
 use crate::body::Body;
 use crate::geometry::{Point, distance};
@@ -121,14 +121,7 @@ impl Losses {
             .collect()
     }
 
-    fn missing(
-        &self,
-        body: &Body,
-        loss: &Loss,
-        view: &View,
-        roster: &Roster,
-        wrecks: &[Place],
-    ) -> Vec<RobotId> {
+    fn missing(&self, loss: &Loss, view: &View, wrecks: &[Place]) -> Vec<RobotId> {
         if self.is_covered(loss, view) {
             return Vec::new();
         }
@@ -136,10 +129,7 @@ impl Losses {
             return vec![loss.last.id];
         }
 
-        let is_dead = |id| match roster.place_of(id).filter(|_| id != loss.last.id) {
-            Some(position) => is_wreck(body, Place { id, position }, wrecks),
-            None => wrecks.iter().any(|wreck| wreck.id == id),
-        };
+        let is_dead = |id| wrecks.binary_search_by_key(&id, |wreck| wreck.id).is_ok();
         loss.concerned().filter(|&id| view.vertex(id).is_none() && !is_dead(id)).collect()
     }
 
@@ -157,15 +147,9 @@ impl Losses {
     }
 
     /// Grows the view until everyone concerned in a loss is accounted for, or cannot be.
-    pub(super) fn search(
-        &self,
-        body: &Body,
-        view: &mut View,
-        atlas: &Atlas,
-        roster: &Roster,
-    ) -> Result<(), Incomplete> {
+    pub(super) fn search(&self, view: &mut View, atlas: &Atlas) -> Result<(), Incomplete> {
         for loss in &self.open {
-            while !self.missing(body, loss, view, roster, &view.wrecks(self.wrecks())).is_empty() {
+            while !self.missing(loss, view, &view.wrecks(self.wrecks())).is_empty() {
                 // The missing are most likely neighbours of those already found.
                 if !view.grow_towards(atlas, loss.concerned())? {
                     break;
@@ -208,7 +192,7 @@ impl Losses {
         let open_until = self.open_until;
         let closes_at = |loss: &Loss| open_until.max(loss.at + hold);
         let all_missing: Vec<_> =
-            self.open.iter().map(|loss| self.missing(body, loss, view, roster, wrecks)).collect();
+            self.open.iter().map(|loss| self.missing(loss, view, wrecks)).collect();
         let mut all_missing = all_missing.into_iter();
         self.open.retain(|loss| {
             let missing = all_missing.next().unwrap_or_default();

@@ -82,7 +82,7 @@ impl Linar {
         self.conclusions.status = finding.into();
         self.conclusions.support = view.graph.support_degree(SELF, k);
         self.losses.in_alarm = self.notices.alarm().is_some();
-        self.losses.search(body, view, &self.atlas, &self.roster)?;
+        self.losses.search(view, &self.atlas)?;
         if self.own_alarm.is_some() || self.losses.run_deeper(view) {
             self.roll_call.open(body);
         }

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::atlas::Atlas;
 use super::losses::Losses;
-use super::roster::{Roster, is_wreck};
+use super::roster::Roster;
 use super::view::{Incomplete, View};
 use crate::body::Body;
 use crate::config::Config;
@@ -35,6 +35,14 @@ pub(super) struct RollCall {
 /// By then, an inquiry that begins now has been made, or the failure of its maker has been noticed.
 pub(super) fn inquiry_ends(body: &Body) -> Duration {
     body.now + body.config.failure_timeout * 3 / 2
+}
+
+/// Whether a robot that was last seen at `place` is among the `wrecks`. One that fell silent
+/// somewhere else may have been carried off.
+fn is_wreck(body: &Body, place: Place, wrecks: &[Place]) -> bool {
+    let is_near =
+        |wreck: &Place| distance(wreck.position, place.position) <= body.config.range / 10.0;
+    wrecks.iter().any(|wreck| wreck.id == place.id && is_near(wreck))
 }
 
 impl RollCall {

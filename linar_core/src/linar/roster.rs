@@ -163,11 +163,3 @@ impl Roster {
         self.sightings().find(|sighting| sighting.id == id).map(|sighting| sighting.position)
     }
 }
-
-/// Whether a robot that was last seen at `place` is among the `wrecks`. One that fell silent
-/// somewhere else may have been carried off.
-pub(super) fn is_wreck(body: &Body, place: Place, wrecks: &[Place]) -> bool {
-    let is_near =
-        |wreck: &Place| distance(wreck.position, place.position) <= body.config.range / 10.0;
-    wrecks.iter().any(|wreck| wreck.id == place.id && is_near(wreck))
-}

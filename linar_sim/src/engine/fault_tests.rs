@@ -110,6 +110,7 @@ fn another_robot_takes_over_from_a_mover_that_dies_or_is_stuck() {
         swarm.kill(0);
         assert_restored(&mut swarm);
         assert_ne!(swarm.drives[1].robot, mover, "{wheels:?}");
+        assert_eq!(swarm.drives.len(), 2, "{wheels:?}");
     }
 }
 
