@@ -129,8 +129,8 @@ impl Linar {
         };
         self.announce_place(body);
         if let Some(own) = &self.own {
-            // Outside an alarm, a change of wrecks waits to ride along with another.
-            let is_urgent = in_alarm && own.wrecks != record.wrecks;
+            // Outside an alarm, a new wreck waits to ride along with another change.
+            let is_urgent = (in_alarm && own.wrecks != record.wrecks) || self.losses.disowns(own);
             let is_same = (own.position, own.mobile, own.armed)
                 == (record.position, record.mobile, record.armed)
                 && (&own.links, &own.deaf, &own.leads)

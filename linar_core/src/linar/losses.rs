@@ -48,6 +48,8 @@ struct Wreck {
     noticed_at: Duration,
     /// The robots that it was linked to, which all know of it.
     witnesses: Vec<RobotId>,
+    /// Since when another robot has claimed a link to it.
+    doubted_since: Option<Duration>,
 }
 
 /// Whether no neighbour among `witnesses` stands nearer to `place` than this robot.
@@ -83,11 +85,29 @@ impl Losses {
         if self.wrecks.len() >= MAX_PLACES {
             self.wrecks.pop_front();
         }
-        self.wrecks.push_back(Wreck { place, noticed_at: now, witnesses });
+        self.wrecks.push_back(Wreck { place, noticed_at: now, witnesses, doubted_since: None });
     }
 
     pub(super) fn note_alive(&mut self, id: RobotId) {
         self.wrecks.retain(|wreck| wreck.place.id != id);
+    }
+
+    /// Forgets a wreck that others stay linked to for longer than its death could go unnoticed, as
+    /// nobody would search for it. Returns when the next one can be forgotten.
+    pub(super) fn forget_the_living(&mut self, body: &Body, view: &View) -> Option<Duration> {
+        let forgotten_at =
+            |wreck: &Wreck| Some(wreck.doubted_since? + body.config.failure_timeout * 2);
+        self.wrecks.retain_mut(|wreck| {
+            let since = wreck.doubted_since.unwrap_or(body.now);
+            wreck.doubted_since = view.vertex(wreck.place.id).map(|_| since);
+            forgotten_at(wreck).is_none_or(|due| body.now < due)
+        });
+        self.wrecks.iter().filter_map(forgotten_at).min()
+    }
+
+    /// Whether `record` names a wreck that this robot no longer believes in.
+    pub(super) fn disowns(&self, record: &Record) -> bool {
+        record.wrecks.iter().any(|named| self.wrecks().all(|wreck| wreck.id != named.id))
     }
 
     /// Where a robot was seen to fail, if that was at `since` or later.

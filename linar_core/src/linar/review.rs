@@ -100,12 +100,13 @@ impl Linar {
         let former_leads = self.leads();
         let wrecks = &self.conclusions.wrecks;
         let closings = [
+            self.losses.forget_the_living(body, view),
             self.losses.conclude(body, view, &self.atlas, &self.roster, wrecks),
             self.roll_call.conclude(body, view, &self.roster, wrecks),
         ];
         closings.into_iter().flatten().for_each(|due| self.timers.set_by(Timer::Recheck, due));
         let leads = self.leads();
-        if leads != former_leads {
+        if leads != former_leads || self.own.as_ref().is_some_and(|own| self.losses.disowns(own)) {
             self.publish_soon(body);
         }
         let rescue_is_unfinished = self.own_alarm.is_some()

@@ -92,6 +92,19 @@ fn a_one_way_link_is_no_link_and_no_death() {
 }
 
 #[test]
+fn a_robot_is_not_held_for_dead_once_another_stays_linked_to_it() {
+    let places = [0.0, 15.0, -10.0].map(|x| Point::new(x, 0.0));
+    let mut swarm = settled_with(&places, 1, |_, config| config.mobile = false);
+    let wrecks = |swarm: &Swarm| swarm.reports().map(|report| report.failed.len()).sum::<usize>();
+    swarm.radio.blocked.push((0, 1));
+    swarm.run_for(seconds(20));
+    assert_eq!(wrecks(&swarm), 1, "nobody in earshot could vouch for it");
+    swarm.carry(2, Point::new(7.0, 5.0));
+    swarm.run_for(seconds(40));
+    assert_eq!(wrecks(&swarm), 0);
+}
+
+#[test]
 fn two_failures_whose_plans_name_one_mover_are_both_mended() {
     let places = [ring(), vec![Point::new(-25.0, 10.0)]].concat();
     let mut swarm = settled_with(&places, 2, |index, config| config.mobile = index > 5);
