@@ -128,6 +128,10 @@ impl Losses {
         }
     }
 
+    pub(super) fn forget_visits(&mut self) {
+        self.open.iter_mut().for_each(|loss| loss.visited.clear());
+    }
+
     pub(super) fn wrecks(&self) -> impl Iterator<Item = Place> + '_ {
         self.wrecks.iter().map(|wreck| wreck.place)
     }

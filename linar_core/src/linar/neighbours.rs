@@ -85,6 +85,9 @@ impl Linar {
                 self.uneasy_until = inquiry_ends(body);
             }
         }
+        // Those whom a scout has found may be cut off again, in places that count as searched.
+        self.losses.forget_visits();
+        self.roll_call.forget_visits();
         self.losses.note_wreck(body.now, wreck, witnesses);
         self.is_armed = true;
         self.review_soon(body);

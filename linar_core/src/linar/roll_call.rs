@@ -66,6 +66,10 @@ impl RollCall {
         }
     }
 
+    pub(super) fn forget_visits(&mut self) {
+        self.visited.clear();
+    }
+
     fn has_visited(&self, body: &Body, place: Point) -> bool {
         let within =
             |reach| self.visited.iter().filter(|&&goal| in_range(goal, place, reach)).count();

@@ -336,7 +336,7 @@ fn a_pause_heard_by_one_robot_stops_a_distant_mover_until_the_resume() {
 fn seeds_that_once_found_a_bug_stay_mended() {
     let splits = [
         1431, 1449, 15_302, 22_587, 25_768, 27_272, 36_213, 41_061, 50_127, 50_253, 50_968, 62_260,
-        85_200, 113_352, 199_743, 217_210, 277_785,
+        85_200, 113_352, 199_743, 217_210, 277_785, 305_429, 458_999,
     ];
     for seed in [172, 183, 586, 2557, 13_366, 14_097, 22_168].into_iter().chain(splits) {
         assert_eq!(trial(seed, false).verdict, Verdict::Restored, "linar campaign --replay {seed}");
