@@ -37,5 +37,6 @@ uint8 CONFLICT_VERSION=2
 uint8 CONFLICT_ALGORITHM=3
 uint8 CONFLICT_K=4
 uint8 CONFLICT_RANGE=5
+# These have no constants: 6 is the map, and 7 is wall_loss.
 uint8 conflict
 uint32 misfit
