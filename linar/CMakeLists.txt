@@ -34,10 +34,10 @@ foreach(package kobuki_ros_interfaces nav2_msgs)
     ExternalProject_Add(${package}
       SOURCE_DIR "${repository}/stand_ins/${package}"
       CMAKE_ARGS "-DCMAKE_INSTALL_PREFIX=${stand_in_prefix}/${package}" -DBUILD_TESTING=OFF
-        -Wno-dev --no-warn-unused-cli
+        -DPYTHON_INSTALL_DIR=lib/python -Wno-dev --no-warn-unused-cli
       BUILD_ALWAYS ON)
     install(DIRECTORY "${stand_in_prefix}/${package}/lib/" DESTINATION lib/linar/stand_ins
-      FILES_MATCHING PATTERN "lib*.so" PATTERN "*python*" EXCLUDE PATTERN "*_py.so" EXCLUDE)
+      FILES_MATCHING PATTERN "*.so" PATTERN "*.py" PATTERN __pycache__ EXCLUDE)
   endif()
 endforeach()
 list(TRANSFORM stand_ins PREPEND "${stand_in_prefix}/" OUTPUT_VARIABLE stand_in_folders)
@@ -59,8 +59,8 @@ endif()
 
 set(programs kobuki_bridge kobuki_sim linar_monitor linar_node)
 list(TRANSFORM programs PREPEND "${cargo_target}/release/")
-install(PROGRAMS ${programs} commands/command_timeout commands/kill_robot commands/pause
-  commands/resume DESTINATION lib/linar)
+install(PROGRAMS ${programs} commands/command_timeout commands/gazebo_bumpers commands/kill_robot
+  commands/pause commands/resume DESTINATION lib/linar)
 install(PROGRAMS "${cargo_target}/release/linar" DESTINATION bin)
 install(DIRECTORY "${repository}/config" "${repository}/launch" DESTINATION share/linar
   PATTERN __pycache__ EXCLUDE)

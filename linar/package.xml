@@ -49,6 +49,7 @@
   <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
   <exec_depend>ros2run</exec_depend>
+  <exec_depend>ros_gz_interfaces</exec_depend>
 
   <!-- A robot needs none of these three. -->
   <exec_depend>ros_gz_bridge</exec_depend>

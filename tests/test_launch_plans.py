@@ -137,12 +137,13 @@ def test_gazebo_has_one_clock_that_every_robot_follows(plan):
         ("/ada/ground_truth", "GZ_TO_ROS"),
         ("/ada/odom", "GZ_TO_ROS"),
         ("/ada/commands/velocity", "ROS_TO_GZ"),
+        ("/ada/contacts", "GZ_TO_ROS"),
         ("/mast/ground_truth", "GZ_TO_ROS"),
     ]
     nodes = nodes_of(gazebo)
     assert [node.package for node in nodes.values()].count("ros_gz_bridge") == 1
     assert all(node.parameters["use_sim_time"] for node in nodes.values() if node.robot)
-    assert nodes["/command_timeout"].arguments == ["ada"]
+    assert nodes["/command_timeout"].arguments == nodes["/gazebo_bumpers"].arguments == ["ada"]
 
 
 @pytest.mark.parametrize(("headless", "flags"), [(True, ["-s"]), (False, ["-s", "-g"])])

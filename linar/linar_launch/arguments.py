@@ -7,7 +7,7 @@ from pathlib import Path
 from linar_launch.document import LaunchError
 
 DESCRIPTIONS = {
-    "fleet": "The fleet file: the robots' names and start poses, k and range.",
+    "fleet": "The fleet file: the robots' names and start poses, k, range and the map.",
     "namespace": "This robot's name in the fleet file.",
     "params_file": "Parameters for all nodes. The fleet file overrides them.",
     "use_sim_time": "Take the time from /clock.",
@@ -22,6 +22,7 @@ DESCRIPTIONS = {
     "loopback": "Keep the simulation's traffic on this machine.",
     "headless": "Run Gazebo without its window.",
     "world": "The SDF world to which the robots are added.",
+    "walls": "Build the fleet's map into the world. Set it to false if the world has its walls.",
 }
 
 
@@ -46,6 +47,7 @@ def defaults(launch_file: str, config: Path) -> dict[str, str | None]:
         "gazebo": {
             **simulation,
             "world": str(config / "gazebo/world.sdf"),
+            "walls": "true",
             "headless": "false",
             "use_sim_time": "true",
             **view,

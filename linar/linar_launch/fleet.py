@@ -3,6 +3,7 @@
 import difflib
 import itertools
 import math
+import os
 import re
 from collections.abc import Collection
 from dataclasses import asdict, dataclass
@@ -23,7 +24,12 @@ _SETTINGS = {
     "clearance": (0.0, _FAR),
     "beacon_period": (0.01, 3600.0),
     "failure_timeout": (0.03, 86_400.0),
+    "wall_loss": (0.0, _FAR),
+    "radius": (0.0, _FAR),
 }
+_FLOOR_FILES = ("map", "keepout")
+_FLOOR_TOPICS = ("map_topic", "keepout_topic")
+_TOPIC = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 _ROBOT_KEYS = ("name", "x", "y", "yaw", "id", "static")
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,63}")
 
@@ -44,6 +50,8 @@ class Fleet:
     settings: dict[str, float]
     robots: list[Robot]
     warnings: list[str]
+    floor: dict[str, str]
+    """The keys that name a map or a mask. Paths are absolute."""
 
     def robot(self, name: str) -> Robot:
         for robot in self.robots:
@@ -63,14 +71,22 @@ class Fleet:
                 )
 
     def to_yaml(self) -> str:
-        return yaml.safe_dump({**self.settings, "robots": [asdict(r) for r in self.robots]})
+        """For the programs that read fleet files. They take no floor from a topic."""
+        keys = _FLOOR_FILES if "map" in self.floor else ()
+        files = {key: self.floor[key] for key in keys if key in self.floor}
+        robots = [asdict(robot) for robot in self.robots]
+        return yaml.safe_dump({**self.settings, **files, "robots": robots})
+
+    def floor_parameters(self) -> dict[str, str]:
+        """A node takes a file or a topic. Given both, the file is for the simulator."""
+        return {key: text for key, text in self.floor.items() if f"{key}_topic" not in self.floor}
 
 
 def read_fleet(path: Path) -> Fleet:
     document = read_document(path, "the fleet file")
     fields = document.fields()
     _require(document, fields, ("k", "range", "robots"))
-    warnings = _unknown_keys(fields, ("k", "robots", *_SETTINGS))
+    warnings = _unknown_keys(fields, ("k", "robots", *_SETTINGS, *_FLOOR_FILES, *_FLOOR_TOPICS))
     settings: dict[str, float] = {"k": fields["k"].whole_number(1, 512)}
     for key, bounds in _SETTINGS.items():
         if key in fields:
@@ -92,7 +108,31 @@ def read_fleet(path: Path) -> Fleet:
         names_by_id[robot.id] = robot.name
     if not robots:
         raise fields["robots"].error("lists no robot")
-    return Fleet(path, settings, list(robots.values()), warnings)
+    return Fleet(path, settings, list(robots.values()), warnings, _read_floor(fields))
+
+
+def _read_floor(fields: dict[str, Value]) -> dict[str, str]:
+    floor = {key: _read_path(fields[key]) for key in _FLOOR_FILES if key in fields}
+    for key in _FLOOR_TOPICS:
+        if key in fields:
+            floor[key] = fields[key].text()
+            if not _TOPIC.fullmatch(floor[key]):
+                raise fields[key].error(f"must be a topic such as /map, not {floor[key]!r}")
+    if floor and not floor.keys() & {"map", "map_topic"}:
+        raise fields[next(iter(floor))].error("needs a `map` or a `map_topic`")
+    return floor
+
+
+def _read_path(value: Value) -> str:
+    text = value.text()
+    if not text or "\0" in text:
+        raise value.error(f"must be the path of a map's YAML file, not {text!r}")
+    path = value.path.absolute().parent / text
+    # A link to a map is kept: its image is looked for beside the link.
+    path = Path(os.path.realpath(path.parent), path.name)
+    if not os.path.isfile(path):
+        raise value.error(f"names {path}, which is not a file")
+    return str(path)
 
 
 def _read_robot(entry: Value, place: int, warnings: list[str]) -> Robot:

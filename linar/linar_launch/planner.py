@@ -3,16 +3,25 @@
 import os
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 from linar_launch import gazebo, rviz
 from linar_launch.arguments import Request
 from linar_launch.document import LaunchError
 from linar_launch.fleet import Fleet, Robot, read_fleet
+from linar_launch.floor import Walls, check_floor, read_walls
 from linar_launch.parameters import ParameterFile, Parameters
 from linar_launch.plan import Command, Node, Plan, Role
 
 _ROBOT_NODES = ("linar_node", "kobuki_bridge", "kobuki")
-_SHARED_NODES = ("linar_monitor", "kobuki_sim", "command_timeout", "gazebo_bridge", "rviz2")
+_SHARED_NODES = (
+    "linar_monitor",
+    "kobuki_sim",
+    "command_timeout",
+    "gazebo_bridge",
+    "gazebo_bumpers",
+    "rviz2",
+)
 # One DDS domain has ports for this many processes on a host.
 _MAX_PROCESSES = 120
 
@@ -71,14 +80,22 @@ class _Planner:
         self._request = request
         self._use_sim_time = use_sim_time
         self._parameters = ParameterFile(request.path("params_file"))
+        self._fleet: Fleet | None = None
         self._settings: Parameters = {}
+        self._floor: Parameters = {}
+
+    @cached_property
+    def _walls(self) -> Walls | None:
+        return read_walls(self._fleet) if self._fleet else None
 
     def read_fleet(self) -> Fleet:
-        fleet = read_fleet(self._request.path("fleet"))
+        self._fleet = fleet = read_fleet(self._request.path("fleet"))
         self._settings = dict(fleet.settings)
+        self._floor = dict(fleet.floor_parameters())
         nodes = [f"/{robot.name}/{node}" for robot in fleet.robots for node in _ROBOT_NODES]
         nodes += [f"/{node}" for node in _SHARED_NODES]
         self.plan.warnings += fleet.warnings + self._parameters.unused_sections(nodes)
+        self.plan.warnings += check_floor(fleet)
         return fleet
 
     def add_file(self, name: str, text: str) -> str:
@@ -101,13 +118,15 @@ class _Planner:
         self.plan.programs.append(replace(node, parameters=parameters))
 
     def add_robot(self, robot: Robot, role: Role, bridge_topics: dict[str, str]) -> None:
-        own: Parameters = {**self._settings, "id": robot.id}
+        own: Parameters = {**self._settings, **self._floor, "id": robot.id}
         if robot.static:
             own |= {"mobile": False, "position": [robot.x, robot.y]}
         self.add_node(Node("linar", "linar_node", "linar_node", role, robot.name, own))
         if not robot.static:
-            start: Parameters = {"start_x": robot.x, "start_y": robot.y, "start_yaw": robot.yaw}
-            bridge = Node("linar", "kobuki_bridge", "kobuki_bridge", role, robot.name, start)
+            own = {"start_x": robot.x, "start_y": robot.y, "start_yaw": robot.yaw, **self._floor}
+            if "radius" in self._settings:
+                own["radius"] = self._settings["radius"]
+            bridge = Node("linar", "kobuki_bridge", "kobuki_bridge", role, robot.name, own)
             self.add_node(replace(bridge, remappings=_changed(bridge_topics)))
 
     def add_driver(self, robot: Robot, topics: dict[str, str]) -> None:
@@ -127,13 +146,17 @@ class _Planner:
         for robot in fleet.robots:
             self.add_robot(robot, Role.KILLABLE, {})
         self.add_views(fleet, Role.OPTIONAL)
-        processes = len(self.plan.programs)
+        processes = sum(isinstance(program, Node) for program in self.plan.programs)
         if processes > _MAX_PROCESSES:
             raise LaunchError(
                 f"{fleet.path}: {len(fleet.robots)} robots need {processes} processes, but DDS "
                 f"has room for {_MAX_PROCESSES} on one machine; `linar sim` takes larger fleets"
             )
         fleet.check_bases_are_apart()
+        if "map_topic" in fleet.floor and "map" not in fleet.floor:
+            self.plan.warnings.append(
+                f"{fleet.path}: the simulator builds no walls from `map_topic`: give `map` too"
+            )
         if self._request.flag("loopback"):
             self._stay_on_loopback()
         self.plan.notes.append(f"To kill a robot: ros2 run linar kill_robot {fleet.robots[0].name}")
@@ -142,7 +165,8 @@ class _Planner:
         request = self._request
         source = request.path("world")
         model = request.config / "gazebo/kobuki.sdf"
-        world = self.add_file("world.sdf", gazebo.populate_world(source, model, fleet))
+        walls = self._walls if request.flag("walls") else None
+        world = self.add_file("world.sdf", gazebo.populate_world(source, model, fleet, walls))
         server = ["gz", "sim", "-s", "-r", "-v", "2", world]
         self.plan.programs.append(Command("gazebo", server, Role.ESSENTIAL))
         if not request.flag("headless"):
@@ -151,14 +175,13 @@ class _Planner:
         topics = self.add_file("bridge.yaml", gazebo.bridge_config(fleet))
         bridge = Node("ros_gz_bridge", "parameter_bridge", "gazebo_bridge", Role.ESSENTIAL)
         quiet = ["--ros-args", "--log-level", "warn"]
-        # These two keep the machine's time: they must work while the simulator's stands still.
+        # These three keep the machine's time: they must work while the simulator's stands still.
         self.plan.programs.append(
             replace(bridge, parameters={"config_file": topics}, arguments=quiet)
         )
         mobile = [robot.name for robot in fleet.robots if not robot.static]
-        self.plan.programs.append(
-            Node("linar", "command_timeout", "command_timeout", Role.ESSENTIAL, arguments=mobile)
-        )
+        for name in ("command_timeout", "gazebo_bumpers"):
+            self.plan.programs.append(Node("linar", name, name, Role.ESSENTIAL, arguments=mobile))
 
         # A leftover server in the same partition would share every topic.
         partition = request.environment.get("GZ_PARTITION") or f"linar_{os.getpid()}"
@@ -171,7 +194,7 @@ class _Planner:
 
     def add_views(self, fleet: Fleet | None, monitor_role: Role) -> None:
         request = self._request
-        own: Parameters = {"table": request.flag("table")}
+        own: Parameters = {"table": request.flag("table"), **self._floor}
         if fleet:
             own |= {"k": fleet.settings["k"], "robots": [robot.name for robot in fleet.robots]}
         monitor = Node("linar", "linar_monitor", "linar_monitor", monitor_role, parameters=own)
@@ -184,7 +207,7 @@ class _Planner:
                 raise LaunchError(f"{layout}: `rviz_config_file` is not a file")
         else:
             frame = str(self._parameters.for_node(monitor.full_name).get("frame", "map"))
-            text = rviz.fitted_layout(request.config / "rviz/linar.rviz", fleet, frame)
+            text = rviz.fitted_layout(request.config / "rviz/linar.rviz", fleet, self._walls, frame)
             layout = self.add_file("linar.rviz", text)
         self.add_node(Node("rviz2", "rviz2", "rviz2", Role.OPTIONAL, arguments=["-d", layout]))
 

@@ -1,27 +1,31 @@
-"""The rviz layout, with a fleet in view."""
+"""The rviz layout, with a fleet and its map in view."""
 
 from pathlib import Path
 
 import yaml
 
 from linar_launch.fleet import Fleet
+from linar_launch.floor import Walls
 
 # The room that the layout's window leaves for the picture.
 _VIEW_PIXELS = (950, 750)
 # The labels and the summary stand around the fleet, and grow with the range as robots do.
 _BORDER_RANGES = 0.75
 _LEAST_RANGE = 3.0
+_MAP_BORDER = 0.5
 
 
-def fitted_layout(layout_file: Path, fleet: Fleet | None, frame: str) -> str:
+def fitted_layout(layout_file: Path, fleet: Fleet | None, walls: Walls | None, frame: str) -> str:
     layout = yaml.safe_load(layout_file.read_text(encoding="utf-8"))
     manager = layout["Visualization Manager"]
     manager["Global Options"]["Fixed Frame"] = frame
     if fleet:
-        axes = [robot.x for robot in fleet.robots], [robot.y for robot in fleet.robots]
-        x, y = ((min(axis) + max(axis)) / 2 for axis in axes)
         border = _BORDER_RANGES * max(fleet.settings["range"], _LEAST_RANGE)
-        spans = [max(axis) - min(axis) + 2 * border for axis in axes]
+        squares = [((robot.x, robot.y), border) for robot in fleet.robots]
+        squares += [(corner, _MAP_BORDER) for corner in (walls.corners() if walls else [])]
+        axes = [[at[n] + side * half for at, half in squares for side in (-1, 1)] for n in (0, 1)]
+        x, y = ((min(axis) + max(axis)) / 2 for axis in axes)
+        spans = [max(axis) - min(axis) for axis in axes]
         scale = min(pixels / span for pixels, span in zip(_VIEW_PIXELS, spans, strict=True))
         manager["Views"]["Current"] |= {"X": x, "Y": y, "Scale": scale}
         grid = next(display for display in manager["Displays"] if display["Name"] == "Grid")
