@@ -7,6 +7,7 @@ use crate::config::Config;
 use crate::geometry::{Point, distance};
 use crate::message::{Beacon, Message, PROTOCOL_VERSION, Packet, Pause, RobotId};
 use crate::robot::Output;
+use crate::world::LinkModel;
 
 /// Keeps packets small, as a lost fragment loses the whole of one.
 const MESSAGES_PER_PACKET: usize = 16;
@@ -18,6 +19,7 @@ pub(crate) struct Body {
     pub id: RobotId,
     pub boot: u32,
     pub config: Config,
+    pub links: LinkModel,
     pub now: Duration,
     /// The place that beacons announce. It ignores noise, so that no link flaps.
     pub position: Point,
@@ -51,6 +53,7 @@ impl Body {
         Self {
             id,
             boot,
+            links: config.link_model(),
             config,
             now,
             position,
@@ -108,7 +111,7 @@ impl Body {
             (self.goal.is_some(), "this robot is already driving"),
             (
                 !self.config.allows_move(self.position, goal),
-                "the goal is beyond the geofence or the greatest move",
+                "the goal is in a wall, or beyond the geofence or the greatest move",
             ),
         ];
         if let Some((_, reason)) = objections.into_iter().find(|&(applies, _)| applies) {

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::geometry::{MAX_COORDINATE, Point, distance, is_usable};
 use crate::message::MAX_NEIGHBOURS;
+use crate::world::{Floor, KOBUKI_RADIUS, LinkModel};
 
 /// The distributed algorithms that a robot can run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -49,8 +50,8 @@ pub struct Geofence {
     pub max: Point,
 }
 
-/// One robot's settings. Start from [`Config::new`]. `algorithm`, `k` and `range` must be the
-/// same on every robot; beacons carry them, so that a difference is noticed.
+/// One robot's settings. Start from [`Config::new`]. `algorithm`, `k`, `range`, `floor` and
+/// `wall_loss` must be the same on every robot, and a difference is reported as a conflict.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Config {
@@ -84,6 +85,12 @@ pub struct Config {
     pub startup_grace: Duration,
     /// How long a leaving robot waits for its replacement.
     pub leave_timeout: Duration,
+    /// Where robots can drive.
+    pub floor: Floor,
+    /// The decibels that each wall takes from a link.
+    pub wall_loss: f64,
+    /// The radius of a robot's body, in metres.
+    pub radius: f64,
 }
 
 /// A setting that cannot be used.
@@ -132,7 +139,15 @@ impl Config {
             geofence: None,
             startup_grace: Duration::from_secs(30),
             leave_timeout: Duration::from_secs(300),
+            floor: Floor::default(),
+            wall_loss: 0.0,
+            radius: KOBUKI_RADIUS,
         }
+    }
+
+    /// The links that these settings predict.
+    pub fn link_model(&self) -> LinkModel {
+        LinkModel::new(self.range, self.wall_loss, self.floor.clone())
     }
 
     /// Checks each setting, and the settings against each other.
@@ -155,6 +170,8 @@ impl Config {
         check("max_move", self.max_move.unwrap_or(1.0), 0.001, MAX_COORDINATE)?;
         check("startup_grace", self.startup_grace.as_secs_f64(), 0.0, DAY)?;
         check("leave_timeout", self.leave_timeout.as_secs_f64(), 0.0, DAY)?;
+        check("wall_loss", self.wall_loss, 0.0, 100.0)?;
+        check("radius", self.radius, 0.0, 10.0)?;
         match self.geofence {
             Some(Geofence { min, max }) if !(is_usable(min) && is_usable(max) && min < max) => {
                 let found = format!("{min} to {max}");
@@ -164,10 +181,11 @@ impl Config {
         }
     }
 
-    /// Whether the geofence and the greatest move allow driving from `from` to `goal`.
+    /// Whether the floor, the geofence and the greatest move allow driving from `from` to `goal`.
     pub(crate) fn allows_move(&self, from: Point, goal: Point) -> bool {
         is_usable(goal)
             && self.max_move.is_none_or(|most| distance(from, goal) <= most)
             && self.geofence.is_none_or(|fence| fence.min <= goal && goal <= fence.max)
+            && self.floor.fits(goal, self.radius)
     }
 }

@@ -28,6 +28,22 @@ pub fn is_usable(point: Point) -> bool {
     point.iter().all(|c| c.abs() <= MAX_COORDINATE)
 }
 
+/// The nearest that the straight way from `a` to `b` comes to `obstacle`.
+pub fn closest_approach(a: Point, b: Point, obstacle: Point) -> f64 {
+    let along = b - a;
+    let share = (obstacle - a).dot(&along) / along.norm_squared().max(f64::MIN_POSITIVE);
+    distance(a + along * share.clamp(0.0, 1.0), obstacle)
+}
+
+/// Whether the straight way from `a` to `b` keeps `berth` from all `obstacles`. A way that starts
+/// or ends within a berth passes if it comes no nearer than that end is.
+pub fn keeps_away(a: Point, b: Point, obstacles: &[Point], berth: f64) -> bool {
+    obstacles.iter().all(|&at| {
+        let gap = closest_approach(a, b, at) + 1e-6;
+        gap >= berth || gap >= distance(a, at).min(distance(b, at))
+    })
+}
+
 pub(crate) fn unit_vector(angle: f64) -> Vector2<f64> {
     Vector2::new(angle.cos(), angle.sin())
 }

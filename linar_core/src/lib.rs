@@ -5,6 +5,7 @@
 
 mod body;
 mod config;
+mod digest;
 pub mod geometry;
 mod graph;
 mod linar;
@@ -15,7 +16,9 @@ pub mod repair;
 mod report;
 mod robot;
 mod strategy;
+mod terms;
 pub mod wire;
+pub mod world;
 
 pub use config::{Algorithm, Config, ConfigError, Geofence};
 pub use geometry::Point;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::config::Algorithm;
 use crate::geometry::{Point, is_usable};
 pub use crate::paper::message::{MAX_CHAIN, MAX_EXCLUDED, PaperMessage, PathSearch, Standing};
-use crate::report::{Conflict, Trouble};
+use crate::report::{Conflict, ConflictKind, Trouble};
 use crate::wire;
 
 /// A robot's number, unique in its swarm.
@@ -25,6 +25,8 @@ pub const MAX_PLACES: usize = 32;
 pub const MAX_SIGHTINGS: usize = 128;
 /// The most messages in a packet.
 pub const MAX_MESSAGES: usize = 128;
+/// The most settings in one [`Terms`].
+pub const MAX_TERMS: usize = 32;
 
 /// A robot's periodic sign of life.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -98,6 +100,26 @@ pub enum Message {
     Sightings(Vec<Sighting>),
     /// A message of the `paper` algorithm.
     Paper(PaperMessage),
+    /// The sender's settings. They travel alone, in a packet with no number.
+    Terms(Terms),
+}
+
+/// Those of the sender's settings that all must share, that no beacon carries, and that are not
+/// at their defaults.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Terms {
+    /// Whoever hears this should send its own.
+    pub asks: bool,
+    /// Each setting, with a hash of its value. At most [`MAX_TERMS`].
+    pub digests: Vec<(ConflictKind, u32)>,
+}
+
+impl Terms {
+    /// Puts the fields together.
+    pub fn new(asks: bool, digests: Vec<(ConflictKind, u32)>) -> Self {
+        Self { asks, digests }
+    }
 }
 
 /// Tells one state of a record from another.
@@ -293,6 +315,7 @@ impl Message {
                 list.len() <= MAX_SIGHTINGS && list.iter().all(|one| is_usable(one.position))
             }
             Self::Paper(message) => message.is_well_formed(),
+            Self::Terms(terms) => terms.digests.len() <= MAX_TERMS,
             Self::Want(want) => want.add.len().max(want.drop.len()) <= MAX_VIEW,
             Self::SyncRequest(request) => request.held.len() <= MAX_VIEW,
             Self::SyncReply(reply) => reply.wants.len() <= MAX_VIEW,

@@ -9,8 +9,9 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use crate::body::Body;
-use crate::geometry::{Point, in_range};
-use crate::message::{Beacon, MAX_NEIGHBOURS, Message, PROTOCOL_VERSION, RobotId};
+use crate::config::Config;
+use crate::geometry::Point;
+use crate::message::{Beacon, MAX_NEIGHBOURS, Message, PROTOCOL_VERSION, Packet, RobotId};
 use crate::report::{Conflict, ConflictKind};
 
 /// At 30% loss, a live robot misses 5 beacons and this many probes once in 2 * 10^7 tries.
@@ -44,6 +45,8 @@ pub(crate) struct Peer {
     vouched_at: Duration,
     probes_overheard: u32,
     overheard_at: Duration,
+    /// Whether its terms have been heard, and are this robot's own.
+    agrees: bool,
 }
 
 impl Peer {
@@ -59,6 +62,16 @@ impl Peer {
     /// Where it will be once it stands still.
     pub(crate) fn destination(&self) -> Point {
         self.goal.unwrap_or(self.position)
+    }
+
+    /// Whether its silence would mean anything. On a map, a path may lead out of range and back.
+    fn should_be_heard(&self, body: &Body) -> bool {
+        let Config { floor, speed, failure_timeout, .. } = &body.config;
+        let may_have_driven = speed * failure_timeout.as_secs_f64() / 2.0;
+        body.links.links(body.destination(), self.destination())
+            && (floor.is_open()
+                || self.goal.is_none()
+                || body.links.holds_around(body.position, self.position, may_have_driven))
     }
 }
 
@@ -166,7 +179,8 @@ impl Peers {
         if !self.is_fresh(body, id, mark) {
             return false;
         }
-        if !in_range(body.position, beacon.position, body.config.range) {
+        let stands_as_before = self.get(id).is_some_and(|peer| peer.position == beacon.position);
+        if !stands_as_before && !body.links.links(body.position, beacon.position) {
             self.depart(id);
             return false;
         }
@@ -175,6 +189,20 @@ impl Peers {
             return false;
         }
         self.admit(body, beacon, mark)
+    }
+
+    /// Notes how the terms in a packet compare with this robot's.
+    pub(crate) fn hear_terms(&mut self, body: &Body, packet: &Packet, odd: Option<ConflictKind>) {
+        if let Some(kind) = odd {
+            self.note_conflict(body, packet.from, kind);
+        }
+        if let Some(peer) = self.table.get_mut(&packet.from).filter(|p| p.boot() == packet.boot) {
+            peer.agrees = odd.is_none();
+        }
+    }
+
+    pub(crate) fn all_agree(&self) -> bool {
+        self.conflict.is_none() && self.table.values().all(|peer| peer.agrees)
     }
 
     fn is_fresh(&mut self, body: &Body, id: RobotId, mark: Mark) -> bool {
@@ -221,6 +249,7 @@ impl Peers {
             vouched_at: Duration::ZERO,
             probes_overheard: 0,
             overheard_at: Duration::ZERO,
+            agrees: false,
         };
         self.table.insert(id, peer);
         self.failed.remove(&id);
@@ -278,7 +307,7 @@ impl Peers {
 
     pub(crate) fn drop_out_of_range(&mut self, body: &Body) {
         self.table.retain(|&id, peer| {
-            let stays = in_range(body.position, peer.position, body.config.range);
+            let stays = body.links.links(body.position, peer.position);
             if !stays {
                 self.changes.push(PeerChange::Departed(id));
             }
@@ -293,13 +322,12 @@ impl Peers {
         self.failed.retain(|_, last| now - last.heard_at < timeout * 6);
         let mut silent = Vec::new();
         for (&id, peer) in &mut self.table {
-            let expected = in_range(body.destination(), peer.destination(), body.config.range);
             if now >= peer.latest.heard_at + timeout {
                 let vouched = peer.vouched_at + timeout / 4 > now;
-                silent.push((id, peer.latest, expected && !vouched));
+                silent.push((id, peer.latest, !vouched && peer.should_be_heard(body)));
             } else if now >= peer.next_probe {
                 peer.next_probe = now + probe_interval(body);
-                if expected {
+                if peer.should_be_heard(body) {
                     body.send(Message::Probe(id));
                 }
             }

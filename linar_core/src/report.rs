@@ -91,6 +91,10 @@ pub enum ConflictKind {
     K,
     /// It has another range.
     Range,
+    /// It has another map or keep-out mask.
+    Map,
+    /// It has another loss per wall.
+    WallLoss,
 }
 
 impl fmt::Display for Conflict {
@@ -101,6 +105,8 @@ impl fmt::Display for Conflict {
             ConflictKind::Algorithm => "algorithm",
             ConflictKind::K => "k",
             ConflictKind::Range => "range",
+            ConflictKind::Map => "map",
+            ConflictKind::WallLoss => "wall_loss",
         };
         write!(f, "robot {} and a neighbour differ in their {setting}", self.robot)
     }

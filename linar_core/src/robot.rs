@@ -11,6 +11,7 @@ use crate::paper::Paper;
 use crate::peers::{PeerChange, Peers};
 use crate::report::{Event, Health, Report, Status};
 use crate::strategy::{Stimulus, Strategy};
+use crate::terms::OwnTerms;
 
 /// Something that happens to a robot.
 #[derive(Debug)]
@@ -62,6 +63,7 @@ pub enum Output {
 pub struct Robot {
     body: Body,
     peers: Peers,
+    terms: OwnTerms,
     strategy: Box<dyn Strategy>,
     announced: (Status, Health),
 }
@@ -79,12 +81,13 @@ impl Robot {
         if !is_usable(position) {
             return Err(ConfigError::new("position", "two numbers within 1e9 m", position));
         }
+        let terms = OwnTerms::new(&config);
         let body = Body::new(id, boot, config, now, position);
         let strategy: Box<dyn Strategy> = match body.config.algorithm {
             Algorithm::Linar => Box::new(Linar::new(&body)),
             Algorithm::Paper => Box::new(Paper::new(&body)),
         };
-        Ok(Self { body, peers: Peers::default(), strategy, announced: Default::default() })
+        Ok(Self { body, peers: Peers::default(), terms, strategy, announced: Default::default() })
     }
 
     /// Takes one input. A `now` that lies before the last one counts as the last one.
@@ -170,6 +173,13 @@ impl Robot {
     }
 
     fn hear_packet(&mut self, packet: &Packet) {
+        if let [Message::Terms(terms)] = &packet.messages[..] {
+            // A robot with another map may disagree about who its neighbours are.
+            if packet.from != self.body.id && packet.is_well_formed() {
+                self.peers.hear_terms(&self.body, packet, self.terms.compare(terms));
+            }
+            return self.pass_on_peer_changes();
+        }
         let from_neighbour =
             self.peers.get(packet.from).is_some_and(|peer| peer.boot() == packet.boot);
         if !from_neighbour || !packet.is_well_formed() {
@@ -241,6 +251,9 @@ impl Robot {
         let now = self.body.now;
         if self.body.next_beacon() <= now {
             self.body.beacon();
+            if let Some(terms) = self.terms.due(|| self.peers.all_agree()) {
+                self.body.send_together(vec![Message::Terms(terms)]);
+            }
         }
         if self.peers.deadline().is_some_and(|deadline| deadline <= now) {
             self.peers.wake(&mut self.body);
