@@ -13,7 +13,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 /// The most robots in a layout, generated or read.
-pub const MAX_ROBOTS: usize = 100_000;
+pub const MAX_ROBOTS: usize = linar_files::layout::MAX_ROBOTS;
 
 /// Robots times k, which bounds the size of the graphs that the search builds.
 const MAX_LINK_ENDS: usize = 2_000_000;

@@ -1,7 +1,6 @@
 //! Keeps users' text as text in the files that we write.
 
-/// A spreadsheet runs a cell that starts with one of these.
-pub(crate) const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
+use linar_files::layout::FORMULA_STARTS;
 
 /// Text for an element or a quoted attribute of SVG or HTML.
 pub fn xml(text: &str) -> String {

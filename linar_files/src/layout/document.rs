@@ -1,15 +1,17 @@
-//! Finds the robots and the settings in a JSON or YAML tree.
+//! Finds the robots in a JSON or YAML tree.
+
+use std::path::Path;
 
 use linar_core::{Point, RobotId};
 
 use super::cells::Row;
 use super::columns::{Columns, Role};
-use super::number::Notation;
-use super::roster::flag;
-use super::tree::{Node, Value};
-use super::{Problem, Robot, Roster, Settings, quoted, table};
+use super::number::{Notation, whole};
+use super::{Problem, Robot, Roster, Settings, quoted, settings, table};
+use crate::text::flag;
+use crate::tree::{Node, Value};
 
-pub(super) fn read(root: &Node, roster: &mut Roster) -> Result<Settings, Problem> {
+pub(super) fn read(root: &Node, file: &Path, roster: &mut Roster) -> Result<Settings, Problem> {
     let fleet = entry(root, "robots")?;
     let named = fleet.or(entry(root, "nodes")?).filter(|list| list.text().is_none());
     if let Some(node) = named.or(Some(root)).filter(|node| holds_columns(node)) {
@@ -18,12 +20,11 @@ pub(super) fn read(root: &Node, roster: &mut Roster) -> Result<Settings, Problem
     }
     let list = named.map_or_else(|| find_list(root), Ok)?;
     let is_root = std::ptr::eq(list, root);
-    let is_setting = |key: &str, node: &Node| {
-        is_root && node.text().is_some() && SETTINGS.iter().any(|s| s.eq_ignore_ascii_case(key))
-    };
+    let is_setting =
+        |key: &str, node: &Node| is_root && node.text().is_some() && settings::is_key(key);
     match &list.value {
         Value::List(items) if items.iter().any(|item| matches!(item.value, Value::List(_))) => {
-            let cells = |item: &Node| item.children().map(|cell| scalar(cell).into()).collect();
+            let cells = |item: &Node| item.children().map(|cell| cell.scalar().into()).collect();
             let rows: Vec<_> =
                 items.iter().map(|item| Row { line: item.line, cells: cells(item) }).collect();
             table::read_bare_rows(&rows, ',', roster)?;
@@ -41,7 +42,9 @@ pub(super) fn read(root: &Node, roster: &mut Roster) -> Result<Settings, Problem
             }
         }
     }
-    settings(root)
+    // A robot may be called `k` or `map`, and so may the list of them.
+    let is_other = |(_, node): &&(String, Node)| !has_position(node) && !std::ptr::eq(node, list);
+    settings::read(&root.entries().iter().filter(is_other).collect::<Vec<_>>(), file, roster)
 }
 
 pub(super) fn lists_robots(root: &Node) -> bool {
@@ -49,20 +52,12 @@ pub(super) fn lists_robots(root: &Node) -> bool {
 }
 
 fn entry<'a>(map: &'a Node, key: &str) -> Result<Option<&'a Node>, Problem> {
-    let mut found = map.entries().iter().filter(|(name, _)| name.eq_ignore_ascii_case(key));
-    match (found.next(), found.next()) {
-        (_, Some((_, again))) => Err(Problem::at(again.line, format!("`{key}` is given twice"))),
-        (first, None) => Ok(first.map(|(_, node)| node)),
-    }
+    let found = map.entries().iter().filter(|(name, _)| name.eq_ignore_ascii_case(key));
+    Node::only(key, found.map(|(_, node)| node))
 }
 
 fn columns(map: &Node) -> Columns {
     Columns::new(map.entries().iter().map(|(key, _)| key.as_str()))
-}
-
-/// A scalar's text, or a stand-in that no check accepts as a number or a flag.
-fn scalar(node: &Node) -> &str {
-    node.text().unwrap_or("[...]")
 }
 
 fn has_position(node: &Node) -> bool {
@@ -127,8 +122,8 @@ fn robot(
     if name.is_none() {
         roster.note("robots with no id or name are numbered from 1");
     }
-    let yaw = field(Role::Yaw).map(scalar).filter(|yaw| !yaw.is_empty());
-    let switch = |role, what| flag(what, field(role).map_or("", scalar));
+    let yaw = field(Role::Yaw).map(Node::scalar).filter(|yaw| !yaw.is_empty());
+    let switch = |role, what| flag(what, field(role).map_or("", Node::scalar));
     Ok(Robot {
         name: name.map_or_else(|| number.to_string(), str::to_owned),
         id: radio_id,
@@ -141,7 +136,7 @@ fn robot(
 
 fn position(item: &Node, roster: &mut Roster) -> Result<Point, String> {
     let number =
-        |what, node: Option<&Node>| Notation::default().parse(what, node.map_or("", scalar));
+        |what, node: Option<&Node>| Notation::default().parse(what, node.map_or("", Node::scalar));
     if let Value::List(coordinates) = &item.value {
         if coordinates.len() > 2 {
             roster.note_height();
@@ -161,42 +156,4 @@ fn position(item: &Node, roster: &mut Roster) -> Result<Point, String> {
         number("x", Some(value(x.index)))? / x.units_per_metre,
         number("y", Some(value(y.index)))? / y.units_per_metre,
     ))
-}
-
-fn whole(what: &str, text: &str) -> Result<usize, String> {
-    let number = Notation::default().parse(what, text)?;
-    if number.fract() == 0.0 && (0.0..=f64::from(u32::MAX)).contains(&number) {
-        return Ok(number as usize);
-    }
-    Err(format!("{what} is {}, not a whole number from 0 to {}", quoted(text), u32::MAX))
-}
-
-const SETTINGS: [&str; 7] =
-    ["k", "range", "beta", "margin", "clearance", "beacon_period", "failure_timeout"];
-
-fn settings(root: &Node) -> Result<Settings, Problem> {
-    let [k, range, beta, margin, clearance, beacon_period, failure_timeout] = SETTINGS;
-    let number = |what: &str, text: &str| Notation::default().parse(what, text);
-    Ok(Settings {
-        k: setting(root, k, whole)?,
-        range: setting(root, range, number)?,
-        beta: setting(root, beta, number)?,
-        margin: setting(root, margin, number)?,
-        clearance: setting(root, clearance, number)?,
-        beacon_period: setting(root, beacon_period, number)?,
-        failure_timeout: setting(root, failure_timeout, number)?,
-    })
-}
-
-fn setting<T>(
-    root: &Node,
-    key: &str,
-    parse: impl Fn(&str, &str) -> Result<T, String>,
-) -> Result<Option<T>, Problem> {
-    // A robot may be called `k`.
-    let given = entry(root, key)?.filter(|node| node.text() != Some("") && !has_position(node));
-    let parse = |node: &Node| {
-        parse(&format!("`{key}`"), scalar(node)).map_err(|cause| Problem::at(node.line, cause))
-    };
-    given.map(parse).transpose()
 }

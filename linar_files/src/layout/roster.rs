@@ -5,8 +5,7 @@ use std::collections::{HashMap, HashSet};
 use linar_core::geometry::{MAX_COORDINATE, is_usable};
 use linar_core::{Point, RobotId};
 
-use super::{Layout, Problem, Robot, Settings, quoted};
-use crate::generate::MAX_ROBOTS;
+use super::{Layout, MAX_ROBOTS, Problem, Robot, Settings, quoted};
 
 const MAX_NAME_CHARS: usize = 200;
 const SKIPS_SHOWN: usize = 10;
@@ -119,14 +118,4 @@ fn restore_whole_ids(robots: &mut [Robot]) {
 
 pub(super) fn too_many_robots(line: usize) -> Problem {
     Problem::at(line, format!("the file lists more than the limit of {MAX_ROBOTS} robots"))
-}
-
-/// A yes or no as people write it, if `text` is not empty.
-pub(super) fn flag(what: &str, text: &str) -> Result<Option<bool>, String> {
-    match text.trim().to_lowercase().as_str() {
-        "" => Ok(None),
-        "true" | "yes" | "y" | "on" | "1" => Ok(Some(true)),
-        "false" | "no" | "n" | "off" | "0" => Ok(Some(false)),
-        _ => Err(format!("{what} is {}, not true or false", quoted(text))),
-    }
 }

@@ -2,24 +2,29 @@
 
 mod cells;
 mod columns;
-mod decode;
 mod document;
 mod number;
 mod roster;
+mod settings;
 mod table;
-mod tree;
 mod tsplib;
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use linar_core::{Point, RobotId};
 
+use crate::error::{FileError, Problem, quoted};
+use crate::{text, tree};
 use roster::Roster;
 
 /// The largest file that is read.
 pub const MAX_BYTES: usize = 32 << 20;
+/// The most robots in a layout.
+pub const MAX_ROBOTS: usize = 100_000;
+/// A spreadsheet runs a cell that starts with one of these. An apostrophe before one is dropped.
+pub const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 
 /// One robot of a layout.
 #[derive(Clone, Debug, PartialEq)]
@@ -50,6 +55,14 @@ pub struct Settings {
     pub beacon_period: Option<f64>,
     /// In seconds.
     pub failure_timeout: Option<f64>,
+    /// A Nav2 map's YAML file, for [`crate::map::read`]. The layout's folder is already in it.
+    pub map: Option<PathBuf>,
+    /// A keep-out mask's YAML file, likewise.
+    pub keepout: Option<PathBuf>,
+    /// In decibels for each wall.
+    pub wall_loss: Option<f64>,
+    /// A robot's, in metres.
+    pub radius: Option<f64>,
 }
 
 /// The contents of a layout file.
@@ -70,47 +83,16 @@ impl Layout {
     }
 }
 
-/// A file that cannot be used.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{file}{}: {cause}", line.map(|line| format!(", line {line}")).unwrap_or_default())]
-pub struct LayoutError {
-    file: String,
-    line: Option<usize>,
-    cause: String,
-}
-
-/// An error that does not know its file yet.
-#[derive(Debug)]
-struct Problem {
-    line: Option<usize>,
-    cause: String,
-}
-
-impl Problem {
-    fn new(cause: impl Into<String>) -> Self {
-        Self { line: None, cause: cause.into() }
-    }
-
-    fn at(line: usize, cause: impl Into<String>) -> Self {
-        Self { line: Some(line), cause: cause.into() }
-    }
-
-    fn in_file(self, path: &Path) -> LayoutError {
-        LayoutError { file: path.display().to_string(), line: self.line, cause: self.cause }
-    }
-}
-
 /// Reads a layout; the path `-` is standard input. With `skip_bad_rows`, a row with no usable
 /// position or name becomes a note instead of an error.
-pub fn read(path: &Path, skip_bad_rows: bool) -> Result<Layout, LayoutError> {
+pub fn read(path: &Path, skip_bad_rows: bool) -> Result<Layout, FileError> {
     let bytes = load(path).map_err(|error| Problem::new(error.to_string()).in_file(path))?;
     parse(&bytes, path, skip_bad_rows)
 }
 
 /// Like [`read`], for a file that is in memory. `path` names it in errors and hints at its format.
-pub fn parse(bytes: &[u8], path: &Path, skip_bad_rows: bool) -> Result<Layout, LayoutError> {
-    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    interpret(bytes, &extension, Roster::new(skip_bad_rows)).map_err(|error| error.in_file(path))
+pub fn parse(bytes: &[u8], path: &Path, skip_bad_rows: bool) -> Result<Layout, FileError> {
+    interpret(bytes, path, Roster::new(skip_bad_rows)).map_err(|error| error.in_file(path))
 }
 
 fn too_large() -> String {
@@ -132,24 +114,22 @@ fn load(path: &Path) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn interpret(bytes: &[u8], extension: &str, mut roster: Roster) -> Result<Layout, Problem> {
+fn interpret(bytes: &[u8], path: &Path, mut roster: Roster) -> Result<Layout, Problem> {
     if bytes.len() > MAX_BYTES {
         return Err(Problem::new(too_large()));
     }
-    let text = decode::decode(bytes, &mut roster)?;
-    if text.trim().is_empty() {
-        return Err(Problem::new("the file is empty"));
-    }
+    let text = text::decode(bytes, |note| roster.note(note))?;
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let mut settings = Settings::default();
     if tsplib::is_tsplib(&text) {
         tsplib::read(&text, &mut roster)?;
-    } else if matches!(extension, "json" | "jsonl" | "yaml" | "yml") {
-        settings = document::read(&tree::parse(&text)?, &mut roster)?;
+    } else if matches!(&*extension, "json" | "jsonl" | "yaml" | "yml") {
+        settings = document::read(&tree::parse(&text)?, path, &mut roster)?;
     } else if tree::looks_nested(&text) {
         // A table's title can look like the start of a document.
         match tree::parse(&text) {
             Ok(root) if document::lists_robots(&root) || !table::has_header(&text) => {
-                settings = document::read(&root, &mut roster)?;
+                settings = document::read(&root, path, &mut roster)?;
             }
             Err(problem) if !table::has_header(&text) => return Err(problem),
             _ => table::read(&text, &mut roster)?,
@@ -158,11 +138,4 @@ fn interpret(bytes: &[u8], extension: &str, mut roster: Roster) -> Result<Layout
         table::read(&text, &mut roster)?;
     }
     roster.finish(settings)
-}
-
-/// A user's text as a message shows it: short, and with no control characters.
-fn quoted(text: &str) -> String {
-    const SHOWN: usize = 40;
-    let start: String = text.chars().take(SHOWN).collect();
-    format!("{start:?}{}", if start.len() < text.len() { "..." } else { "" })
 }

@@ -7,9 +7,8 @@ use linar_core::Point;
 use super::cells::{self, Row, SEPARATORS};
 use super::columns::{Column, Columns, DEGREES, Role};
 use super::number::{Notation, lenient};
-use super::roster::flag;
-use super::{Problem, Robot, Roster, quoted};
-use crate::text::FORMULA_STARTS;
+use super::{FORMULA_STARTS, Problem, Robot, Roster, quoted};
+use crate::text::{comment, flag};
 
 /// How many lines, comments apart, are searched for the header and the first robot.
 const PREAMBLE_LINES: usize = 200;
@@ -62,7 +61,7 @@ fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
 }
 
 fn preamble(text: &str) -> Vec<Line<'_>> {
-    lines(text).filter(|(_, line)| cells::comment(line).is_none()).take(PREAMBLE_LINES).collect()
+    lines(text).filter(|(_, line)| comment(line).is_none()).take(PREAMBLE_LINES).collect()
 }
 
 pub(super) fn has_header(text: &str) -> bool {
@@ -88,7 +87,7 @@ fn find_header(preamble: &[Line]) -> Option<Header> {
 /// NumPy and gnuplot put the header in the last comment above the rows.
 fn commented_header(text: &str, first_row: Line) -> Option<Header> {
     let (line, above) = lines(text).take_while(|&(line, _)| line < first_row.0).last()?;
-    let header = Header::recognise((line, cells::comment(above)?))?;
+    let header = Header::recognise((line, comment(above)?))?;
     let width = header.row.cells.len();
     SEPARATORS.iter().find_map(|&separator| {
         let header = Header { row: Row { line, cells: header.row.cells.clone() }, separator };

@@ -3,8 +3,7 @@
 use std::path::Path;
 
 use linar_core::Point;
-use linar_sim::generate::MAX_ROBOTS;
-use linar_sim::layout::{self, Layout, MAX_BYTES};
+use linar_files::layout::{self, Layout, MAX_BYTES, MAX_ROBOTS};
 
 const CSV: &str = "id,x,y\n1,1.5,2\n2,-3,4.25\n3,0,10\n";
 

@@ -1,10 +1,11 @@
-//! From a file's bytes to text whose lines end in `\n`.
+//! Text as people save and type it.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{Problem, Roster};
+use crate::error::{Problem, quoted};
 
-pub(super) fn decode(bytes: &[u8], roster: &mut Roster) -> Result<String, Problem> {
+/// From a file's bytes to text that is not blank, and whose lines end in `\n`.
+pub(crate) fn decode(bytes: &[u8], note: impl FnOnce(&str)) -> Result<String, Problem> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
         return Err(Problem::new("this is a workbook or an archive: save the sheet as CSV"));
     }
@@ -13,7 +14,7 @@ pub(super) fn decode(bytes: &[u8], roster: &mut Roster) -> Result<String, Proble
         if str::from_utf8(bytes).is_ok() {
             return UTF_8;
         }
-        roster.note("the file is not UTF-8, so its names are read as Windows-1252");
+        note("the file is not UTF-8, so its names are read as Windows-1252");
         WINDOWS_1252
     });
     let (text, damaged) = encoding.decode_with_bom_removal(bytes);
@@ -23,7 +24,8 @@ pub(super) fn decode(bytes: &[u8], roster: &mut Roster) -> Result<String, Proble
         return Err(Problem::at(line, "this is not text in UTF-8 or UTF-16"));
     }
     // Joined files have byte-order marks inside, and DOS ends a file with Ctrl-Z.
-    Ok(text.trim_end_matches('\x1a').replace('\u{feff}', ""))
+    let text = text.trim_end_matches('\x1a').replace('\u{feff}', "");
+    if text.trim().is_empty() { Err(Problem::new("the file is empty")) } else { Ok(text) }
 }
 
 /// Recognises UTF-16 with no byte-order mark by the zero halves of its ASCII characters.
@@ -36,5 +38,20 @@ fn utf16(bytes: &[u8]) -> Option<&'static Encoding> {
         (false, true) => Some(UTF_16LE),
         (true, false) => Some(UTF_16BE),
         _ => None,
+    }
+}
+
+/// The text of a line that is a comment.
+pub(crate) fn comment(line: &str) -> Option<&str> {
+    ["#", "//", "%"].iter().find_map(|mark| line.trim_start().strip_prefix(mark))
+}
+
+/// A yes or no as people write it, if `text` is not empty.
+pub(crate) fn flag(what: &str, text: &str) -> Result<Option<bool>, String> {
+    match text.trim().to_lowercase().as_str() {
+        "" => Ok(None),
+        "true" | "yes" | "y" | "on" | "1" => Ok(Some(true)),
+        "false" | "no" | "n" | "off" | "0" => Ok(Some(false)),
+        _ => Err(format!("{what} is {}, not true or false", quoted(text))),
     }
 }

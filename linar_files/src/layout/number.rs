@@ -77,3 +77,11 @@ fn is_ambiguous(text: &str) -> bool {
             && digits(fraction)
     })
 }
+
+pub(super) fn whole(what: &str, text: &str) -> Result<usize, String> {
+    let number = Notation::default().parse(what, text)?;
+    if number.fract() == 0.0 && (0.0..=f64::from(u32::MAX)).contains(&number) {
+        return Ok(number as usize);
+    }
+    Err(format!("{what} is {}, not a whole number from 0 to {}", quoted(text), u32::MAX))
+}

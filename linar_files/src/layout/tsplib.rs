@@ -3,7 +3,8 @@
 use linar_core::Point;
 
 use super::number::Notation;
-use super::{Problem, Robot, Roster, cells};
+use super::{Problem, Robot, Roster};
+use crate::text::comment;
 
 /// A line as an upper-case keyword and its value.
 fn keyword(line: &str) -> (String, &str) {
@@ -19,8 +20,7 @@ pub(super) fn is_tsplib(text: &str) -> bool {
 pub(super) fn read(text: &str, roster: &mut Roster) -> Result<(), Problem> {
     let mut dimension = None;
     let (mut found, mut reading) = (false, false);
-    let is_content =
-        |&(_, row): &(usize, &str)| !row.trim().is_empty() && cells::comment(row).is_none();
+    let is_content = |&(_, row): &(usize, &str)| !row.trim().is_empty() && comment(row).is_none();
     for (line, row) in (1..).zip(text.lines()).filter(is_content) {
         let (key, value) = keyword(row);
         match key.as_str() {

@@ -1,9 +1,9 @@
 //! Splits text into rows of cells. Beyond CSV proper, this takes runs of spaces as a separator,
 //! spaces round quotes, and comments at the end of a line, and it keeps true line numbers.
 
-use super::Problem;
 use super::roster::too_many_robots;
-use crate::generate::MAX_ROBOTS;
+use super::{MAX_ROBOTS, Problem};
+use crate::text::comment;
 
 const MAX_COLUMNS: usize = 1000;
 
@@ -21,11 +21,6 @@ impl Row {
     pub(super) fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", String::as_str)
     }
-}
-
-/// The text of a line that is a comment.
-pub(super) fn comment(line: &str) -> Option<&str> {
-    ["#", "//", "%"].iter().find_map(|mark| line.trim_start().strip_prefix(mark))
 }
 
 /// The cells of a single line, or none if it is malformed.

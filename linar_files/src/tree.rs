@@ -7,22 +7,23 @@ use std::collections::{HashMap, HashSet};
 
 use saphyr_parser::{Event, Parser, ScalarStyle, StrInput};
 
-use super::{MAX_BYTES, Problem, cells};
+use crate::error::Problem;
+use crate::text::comment;
 
 const MAX_DEPTH: usize = 32;
 /// The parser buffers a whole bracketed list, at several hundred bytes for each value.
 const MAX_VALUES: usize = 1_500_000;
 /// The bytes that a tree may take. Aliases could otherwise make a small file fill the memory.
-const MAX_WEIGHT: usize = 8 * MAX_BYTES;
+const MAX_WEIGHT: usize = 256 << 20;
 
 #[derive(Clone, Debug)]
-pub(super) struct Node {
+pub(crate) struct Node {
     pub line: usize,
     pub value: Value,
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Value {
+pub(crate) enum Value {
     /// Any scalar, as it was written. Null is empty.
     Text(String),
     List(Vec<Node>),
@@ -30,21 +31,37 @@ pub(super) enum Value {
 }
 
 impl Node {
-    pub(super) fn text(&self) -> Option<&str> {
+    pub(crate) fn text(&self) -> Option<&str> {
         match &self.value {
             Value::Text(text) => Some(text.trim()),
             _ => None,
         }
     }
 
-    pub(super) fn entries(&self) -> &[(String, Node)] {
+    /// A scalar's text, or a stand-in that no check accepts as a number or a flag.
+    pub(crate) fn scalar(&self) -> &str {
+        self.text().unwrap_or("[...]")
+    }
+
+    /// The one value among those `found` for `key`.
+    pub(crate) fn only<'a>(
+        key: &str,
+        mut found: impl Iterator<Item = &'a Self>,
+    ) -> Result<Option<&'a Self>, Problem> {
+        match (found.next(), found.next()) {
+            (_, Some(again)) => Err(Problem::at(again.line, format!("`{key}` is given twice"))),
+            (first, None) => Ok(first),
+        }
+    }
+
+    pub(crate) fn entries(&self) -> &[(String, Node)] {
         match &self.value {
             Value::Map(entries) => entries,
             _ => &[],
         }
     }
 
-    pub(super) fn children(&self) -> impl Iterator<Item = &Node> {
+    pub(crate) fn children(&self) -> impl Iterator<Item = &Node> {
         let items = if let Value::List(items) = &self.value { items.as_slice() } else { &[] };
         items.iter().chain(self.entries().iter().map(|(_, node)| node))
     }
@@ -61,7 +78,7 @@ impl Node {
 }
 
 fn content(text: &str) -> impl Iterator<Item = &str> {
-    text.lines().filter(|line| !line.trim().is_empty() && cells::comment(line).is_none())
+    text.lines().filter(|line| !line.trim().is_empty() && comment(line).is_none())
 }
 
 fn starts_as_json(text: &str) -> bool {
@@ -69,7 +86,7 @@ fn starts_as_json(text: &str) -> bool {
 }
 
 /// Whether a file of no telling name is JSON or YAML.
-pub(super) fn looks_nested(text: &str) -> bool {
+pub(crate) fn looks_nested(text: &str) -> bool {
     let is_yaml = |line: &str| {
         (line.starts_with([' ', '-']) && line.contains(": "))
             || line.starts_with("robots:")
@@ -78,7 +95,7 @@ pub(super) fn looks_nested(text: &str) -> bool {
     starts_as_json(text) || content(text).take(200).any(is_yaml)
 }
 
-pub(super) fn parse(text: &str) -> Result<Node, Problem> {
+pub(crate) fn parse(text: &str) -> Result<Node, Problem> {
     if text.matches([',', '[', '{']).count() > MAX_VALUES {
         return Err(Problem::new(format!(
             "the file has more than the limit of {MAX_VALUES} values"
@@ -88,7 +105,7 @@ pub(super) fn parse(text: &str) -> Result<Node, Problem> {
     let text = if is_json { Cow::Owned(json_as_yaml(text)) } else { Cow::Borrowed(text) };
     let mut builder =
         Builder { parser: Parser::new_from_str(&text), anchors: HashMap::new(), weight: 0 };
-    let root = builder.next_node(0)?.ok_or_else(|| Problem::new("the file lists no robots"))?;
+    let root = builder.next_node(0)?.ok_or_else(|| Problem::new("the file holds only comments"))?;
     match builder.next_node(0)? {
         Some(second) if second.text() != Some("") => {
             Err(Problem::at(second.line, "a second document starts here; keep one to a file"))
@@ -101,7 +118,7 @@ pub(super) fn parse(text: &str) -> Result<Node, Problem> {
 /// pairs, and one object to a line with no list round them.
 fn json_as_yaml(json: &str) -> String {
     let mut yaml = String::with_capacity(json.len());
-    let uncommented = |line| if cells::comment(line).is_some() { "" } else { line };
+    let uncommented = |line| if comment(line).is_some() { "" } else { line };
     let json = json.lines().map(uncommented).collect::<Vec<_>>().join("\n");
     let mut rest = json.as_str();
     while let Some((before, after)) = rest.split_once('\\') {

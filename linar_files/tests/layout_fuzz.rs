@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use linar_core::geometry::is_usable;
-use linar_sim::layout;
+use linar_files::layout;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -20,7 +20,7 @@ const SAMPLES: [(&str, &str); 9] = [
     ("a.json", "{\"x\": 1, \"y\": 2}\n{\"pos\": [3, 4]}\n"),
     (
         "a.yaml",
-        "k: 1\nb: &b {x: 0}\nrobots:\n  - {<<: *b, name: a, y: 1}\n  - name: |\n      b\n    id: 5\n    position: [1, 2]\n",
+        "k: 1\nmap: m.yaml\nradius: 0.2\nb: &b {x: 0}\nrobots:\n  - {<<: *b, name: a, y: 1}\n  - name: |\n      b\n    id: 5\n    position: [1, 2]\n",
     ),
     ("a.tsp", "NAME: a\nDIMENSION: 2\nNODE_COORD_SECTION\n1 565.0 575.0\n2 25.0 185.0\nEOF\n"),
 ];

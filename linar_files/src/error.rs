@@ -1,0 +1,45 @@
+//! Errors that name the file, the line and the cause.
+
+use std::path::Path;
+
+/// A file that cannot be used.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{file}{}: {cause}", line.map(|line| format!(", line {line}")).unwrap_or_default())]
+pub struct FileError {
+    file: String,
+    line: Option<usize>,
+    cause: String,
+}
+
+/// An error that does not know its file yet.
+#[derive(Debug)]
+pub(crate) struct Problem {
+    line: Option<usize>,
+    cause: String,
+}
+
+impl Problem {
+    pub(crate) fn new(cause: impl Into<String>) -> Self {
+        Self { line: None, cause: cause.into() }
+    }
+
+    pub(crate) fn at(line: usize, cause: impl Into<String>) -> Self {
+        Self { line: Some(line), cause: cause.into() }
+    }
+
+    pub(crate) fn in_file(self, path: &Path) -> FileError {
+        FileError { file: shown(path), line: self.line, cause: self.cause }
+    }
+}
+
+/// A user's text as a message shows it: short, and with no control characters.
+pub(crate) fn quoted(text: &str) -> String {
+    const SHOWN: usize = 40;
+    let start: String = text.chars().take(SHOWN).collect();
+    format!("{start:?}{}", if start.len() < text.len() { "..." } else { "" })
+}
+
+/// A path as a message shows it: whole, but with no control characters.
+pub(crate) fn shown(path: &Path) -> String {
+    path.to_string_lossy().replace(char::is_control, "\u{fffd}")
+}
