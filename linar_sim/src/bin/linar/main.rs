@@ -9,6 +9,7 @@ mod output;
 mod picture;
 mod replay;
 mod sim;
+mod walls;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
@@ -29,6 +30,8 @@ enum Command {
     Bench(bench::Args),
     /// Put seeded swarms through mixed faults, and count the checker's verdicts
     Campaign(campaign::Args),
+    /// Print a Nav2 map's walls as rectangles in JSON, for a 3D simulator
+    Walls(walls::Args),
 }
 
 fn run(command: &Command) -> anyhow::Result<()> {
@@ -39,6 +42,7 @@ fn run(command: &Command) -> anyhow::Result<()> {
         Command::Campaign(args) => campaign::run(args, out)?,
         Command::Generate(args) => generate::run(args, out)?,
         Command::Bench(args) => bench::run(args, out)?,
+        Command::Walls(args) => walls::run(args, out)?,
     }
     Ok(out.flush()?)
 }
