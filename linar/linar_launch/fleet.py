@@ -24,8 +24,8 @@ _SETTINGS = {
     "clearance": (0.0, _FAR),
     "beacon_period": (0.01, 3600.0),
     "failure_timeout": (0.03, 86_400.0),
-    "wall_loss": (0.0, _FAR),
-    "radius": (0.0, _FAR),
+    "wall_loss": (0.0, 100.0),
+    "radius": (0.0, 10.0),
 }
 _FLOOR_FILES = ("map", "keepout")
 _FLOOR_TOPICS = ("map_topic", "keepout_topic")
