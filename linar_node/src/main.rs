@@ -5,12 +5,12 @@ mod battery;
 mod convert;
 mod driver;
 mod node;
+mod path;
 mod planner;
 mod pose;
 mod radio;
 mod settings;
 mod status;
-mod throttle;
 
 fn main() -> std::process::ExitCode {
     linar_ros::run("linar_node", node::run)

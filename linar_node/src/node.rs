@@ -2,17 +2,19 @@
 
 use std::time::Duration;
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use linar_core::{Event, Health, Input, Output, Point, Robot, Trouble};
-use linar_ros::{Inbox, Ros};
+use linar_ros::{FloorSource, Inbox, Ros, Throttle};
 use r2r::{QosProfile, ServiceRequest, uuid::Uuid};
 use r2r::{std_msgs::msg::Bool, std_srvs::srv::Trigger};
 
 use crate::battery::BatteryWatch;
+use crate::convert;
 use crate::driver::Driver;
+use crate::path::PathRelay;
 use crate::planner::Planner;
 use crate::pose::Locator;
-use crate::radio::{self, Beacons, Packets};
+use crate::radio::{self, Beacons, Packets, Terms};
 use crate::settings::Settings;
 use crate::status::Reporter;
 
@@ -32,17 +34,22 @@ pub(crate) fn run(ros: &mut Ros) -> Result<()> {
 
 struct Node {
     settings: Settings,
-    /// There is none before the first pose, as a robot that does not know its place must not beacon.
+    /// There is none before the first pose and the map: a robot must know its place to beacon.
     robot: Option<Robot>,
+    floor: FloorSource,
+    poses_in_walls: Throttle,
     locator: Locator,
     beacons: Beacons,
     packets: Packets,
+    terms: Terms,
     planner: Planner,
     /// A static node has none.
     driver: Option<Driver>,
+    /// Made at the first drive, as each topic costs memory and discovery traffic.
+    path: Option<PathRelay>,
     reporter: Reporter,
     pauses: Inbox<Bool>,
-    /// A pause that came before the first pose.
+    /// A pause that came before the robot joined.
     starts_paused: bool,
     leave_requests: Inbox<ServiceRequest<Trigger::Service>>,
     /// Dropped once it has made the robot leave.
@@ -53,16 +60,21 @@ impl Node {
     fn new(ros: &mut Ros, settings: Settings) -> Result<Self> {
         // DDS tells a new neighbour of topics in the order of their creation, and a link needs these.
         let (beacons, packets) = (radio::beacons(ros)?, radio::packets(ros)?);
+        let terms = radio::terms(ros)?;
         let driver = settings.config.mobile.then(|| Driver::new(ros, settings.bridge_timeout));
         let battery = (settings.battery_low > 0.0)
             .then(|| BatteryWatch::new(settings.battery_low, settings.battery_low_time));
         Ok(Self {
             robot: None,
+            floor: FloorSource::new(ros, settings.floor.clone(), &settings.frame)?,
+            poses_in_walls: Throttle::default(),
             locator: Locator::new(ros, &settings)?,
             beacons,
             packets,
+            terms,
             planner: Planner::new()?,
             driver: driver.transpose()?,
+            path: None,
             reporter: Reporter::new(ros, &settings)?,
             pauses: ros.subscribe("/swarm/pause", QosProfile::default())?,
             starts_paused: false,
@@ -74,11 +86,13 @@ impl Node {
 
     fn spin(&mut self, ros: &mut Ros) -> Result<()> {
         loop {
+            self.take_floor(ros)?;
             self.take_pose(ros)?;
             self.take_orders(ros);
             self.watch_battery(ros)?;
             self.take_news(ros)?;
-            self.reporter.update(ros, self.robot.as_ref(), &self.locator);
+            self.reporter.update(ros, self.robot.as_ref(), &self.locator, &self.floor);
+            self.relay_path(ros)?;
             if !self.wait(ros) {
                 return Ok(());
             }
@@ -95,11 +109,38 @@ impl Node {
         }
     }
 
+    /// Links, statuses and plans all rest on the map, so on another one the robot starts afresh.
+    fn take_floor(&mut self, ros: &Ros) -> Result<()> {
+        let has_changed = self.floor.poll();
+        let Some(before) = self.robot.as_ref().filter(|_| has_changed).map(Robot::report) else {
+            return Ok(());
+        };
+        if before.health == Health::Left {
+            return Ok(());
+        }
+        tracing::warn!("the map has changed: joining afresh");
+        self.driver.iter_mut().for_each(Driver::stop);
+        self.planner.forget();
+        self.starts_paused = before.paused;
+        self.join(ros, self.locator.position().unwrap_or(before.position))?;
+        if before.leaving {
+            self.handle(ros, Input::Leave);
+        }
+        Ok(())
+    }
+
     fn take_pose(&mut self, ros: &Ros) -> Result<()> {
         if let Some(position) = self.locator.poll(ros.now()) {
+            if let (Some(_), Err(error)) = (&self.robot, self.check_place(position)) {
+                self.poses_in_walls.warn(error);
+            }
             self.handle(ros, Input::Pose(position));
         }
-        if let (None, Some(position)) = (&self.robot, self.locator.position()) {
+        if self.robot.is_none()
+            && self.floor.floor().is_some()
+            && let Some(position) = self.locator.position()
+        {
+            self.check_place(position).context("cannot start")?;
             self.join(ros, position)?;
         }
         if let Some(driver) = &mut self.driver
@@ -112,11 +153,27 @@ impl Node {
         Ok(())
     }
 
+    fn check_place(&self, position: Point) -> Result<()> {
+        ensure!(
+            !self.floor.floor().is_some_and(|floor| floor.is_in_wall(position)),
+            "{} is at ({:.2}, {:.2}), which is inside a wall, in unknown space or off the map",
+            self.settings.name,
+            position.x,
+            position.y
+        );
+        Ok(())
+    }
+
     fn join(&mut self, ros: &Ros, position: Point) -> Result<()> {
         let Settings { id, name, config, .. } = &self.settings;
+        let mut config = config.clone();
+        config.floor = self.floor.floor().context("there is no map yet")?.clone();
+        if config.mobile && !config.floor.fits(position, config.radius) {
+            tracing::warn!("{name} overlaps a wall or a keep-out zone");
+        }
         // The low bits of a version 4 UUID are all random.
         let boot = Uuid::new_v4().as_u128() as u32;
-        self.robot = Some(Robot::new(*id, boot, config.clone(), ros.now(), position)?);
+        self.robot = Some(Robot::new(*id, boot, config, ros.now(), position)?);
         tracing::info!("{name} joins as robot {id} at ({:.2}, {:.2})", position.x, position.y);
         self.handle(ros, if self.starts_paused { Input::Pause(true) } else { Input::Timeout });
         Ok(())
@@ -152,7 +209,11 @@ impl Node {
     }
 
     fn leave(&mut self, ros: &Ros, reason: &str) -> Result<()> {
-        ensure!(self.robot.is_some(), "this robot has no pose yet, so it has not joined the swarm");
+        let lack = if self.locator.position().is_none() { "pose" } else { "map" };
+        ensure!(
+            self.robot.is_some(),
+            "this robot has no {lack} yet, so it has not joined the swarm"
+        );
         tracing::info!("leaving the swarm, as {reason}");
         self.handle(ros, Input::Leave);
         Ok(())
@@ -164,6 +225,9 @@ impl Node {
         }
         while let Some(beacon) = self.beacons.receive() {
             self.handle(ros, Input::Beacon(&beacon));
+        }
+        while let Some(packet) = self.terms.receive() {
+            self.handle(ros, Input::Packet(&packet));
         }
         while let Some(planned) = self.planner.poll()? {
             self.handle(ros, Input::Planned(planned));
@@ -177,6 +241,15 @@ impl Node {
         Ok(())
     }
 
+    fn relay_path(&mut self, ros: &mut Ros) -> Result<()> {
+        let is_driving = self.driver.as_ref().is_some_and(Driver::is_driving);
+        if is_driving && self.path.is_none() {
+            self.path = Some(PathRelay::new(ros, &self.settings)?);
+        }
+        self.path.iter_mut().for_each(|path| path.update(ros.now(), is_driving));
+        Ok(())
+    }
+
     /// Gives the core one input, and carries out all that follows from it.
     fn handle(&mut self, ros: &Ros, input: Input<'_>) {
         let Some(robot) = &mut self.robot else { return };
@@ -186,6 +259,7 @@ impl Node {
         while let Some(output) = self.robot.as_mut().and_then(Robot::poll_output) {
             match output {
                 Output::Beacon(beacon) => self.beacons.send(&beacon),
+                Output::Packet(packet) if convert::holds_terms(&packet) => self.terms.send(&packet),
                 Output::Packet(packet) => self.packets.send(&packet),
                 Output::Plan(job) => self.planner.start(job),
                 Output::Event(event) => log(event),

@@ -5,10 +5,10 @@ use std::time::Duration;
 use anyhow::Result;
 use linar_core::Point;
 use linar_core::geometry::is_usable;
-use linar_ros::{Inbox, Ros};
+use linar_ros::{Inbox, Ros, Throttle};
 use r2r::{QosProfile, geometry_msgs::msg::PoseStamped};
 
-use crate::{convert, settings::Settings, throttle::Throttle};
+use crate::{convert, settings::Settings};
 
 pub(crate) struct Locator {
     /// A node with a fixed position has none.

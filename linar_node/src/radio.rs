@@ -1,11 +1,11 @@
-//! The two topics on which robots talk to each other.
+//! The topics on which robots talk to each other.
 
 use anyhow::Result;
 use linar_core::message::{Beacon, Packet};
-use linar_ros::{Inbox, Ros};
+use linar_ros::{Inbox, Ros, Throttle};
 use r2r::{Publisher, QosProfile, WrappedTypesupport, linar_msgs::msg};
 
-use crate::{convert, throttle::Throttle};
+use crate::convert;
 
 /// The longest burst that waits in DDS for the node to catch up. It also bounds a flood's memory.
 const BURST: usize = 256;
@@ -23,6 +23,8 @@ pub(crate) struct Channel<M: WrappedTypesupport, T> {
 
 pub(crate) type Beacons = Channel<msg::Beacon, Beacon>;
 pub(crate) type Packets = Channel<msg::Packet, Packet>;
+/// The core's packets that hold only terms, for which Packet.msg has no room.
+pub(crate) type Terms = Channel<msg::Terms, Packet>;
 
 pub(crate) fn beacons(ros: &mut Ros) -> Result<Beacons> {
     Channel::new(ros, "/swarm/beacon", convert::beacon_in, |beacon| Ok(convert::beacon_out(beacon)))
@@ -30,6 +32,10 @@ pub(crate) fn beacons(ros: &mut Ros) -> Result<Beacons> {
 
 pub(crate) fn packets(ros: &mut Ros) -> Result<Packets> {
     Channel::new(ros, "/swarm/protocol", convert::packet_in, convert::packet_out)
+}
+
+pub(crate) fn terms(ros: &mut Ros) -> Result<Terms> {
+    Channel::new(ros, "/swarm/terms", convert::terms_in, convert::terms_out)
 }
 
 impl<M: WrappedTypesupport + 'static, T> Channel<M, T> {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use anyhow::{Result, anyhow, bail, ensure};
 use linar_core::geometry::{MAX_COORDINATE, is_usable};
 use linar_core::{Config, ConfigError, Geofence, Point, RobotId};
-use linar_ros::Parameters;
+use linar_ros::{FloorSettings, Parameters};
 
 /// The bound of `name` and `frame` in RobotStatus.msg.
 const LONGEST_NAME: usize = 128;
@@ -15,7 +15,9 @@ pub(crate) struct Settings {
     pub id: RobotId,
     pub name: String,
     pub frame: String,
+    /// Its floor is open: the real one comes by way of `floor`.
     pub config: Config,
+    pub floor: FloorSettings,
     /// A static node's place, which stands in for the `pose` topic.
     pub position: Option<Point>,
     pub pose_timeout: Duration,
@@ -35,6 +37,7 @@ impl Settings {
         let name = short_text(p, "name", name, "This robot's name in statuses.")?;
         let frame = short_text(p, "frame", "map".into(), "The frame that the swarm shares.")?;
         let config = read_config(p)?;
+        let floor = FloorSettings::read(p)?;
         let position = read_position(p, config.mobile)?;
 
         let about = "Seconds without a pose after which the robot stands still.";
@@ -52,6 +55,7 @@ impl Settings {
             name,
             frame,
             config,
+            floor,
             position,
             pose_timeout,
             bridge_timeout,
@@ -71,6 +75,9 @@ fn read_config(p: &mut Parameters) -> Result<Config> {
 
     let about = "The algorithm to run; the same on every robot.";
     c.algorithm = p.get("algorithm", c.algorithm.to_string(), about)?.parse().map_err(named)?;
+    let about = "The decibels that each wall takes from a link; the same on every robot.";
+    c.wall_loss = p.get("wall_loss", c.wall_loss, about)?;
+    c.radius = p.get("radius", c.radius, "The radius of a robot's body, in metres.")?;
     c.beta = p.get("beta", c.beta, "From 0, the shortest moves, to 1, the least loss of area.")?;
     let about = "The share of the range that a new link keeps in reserve.";
     c.margin = p.get("margin", c.margin, about)?;
@@ -85,7 +92,8 @@ fn read_config(p: &mut Parameters) -> Result<Config> {
     let about = "The share of the range by which a pose may wander before the robot has moved.";
     c.pose_tolerance = p.get("pose_tolerance", c.pose_tolerance, about)?;
     let max_move = (DEFAULT_MAX_MOVE_RANGES * c.range).min(MAX_COORDINATE);
-    c.max_move = Some(p.get("max_move", max_move, "The longest single move, in metres.")?);
+    let about = "The longest single move, in metres along its path.";
+    c.max_move = Some(p.get("max_move", max_move, about)?);
     c.geofence = read_geofence(p)?;
     let about = "Seconds for which a swarm must have been whole before a newcomer moves anyone.";
     c.startup_grace = seconds(p, "startup_grace", c.startup_grace, about)?;

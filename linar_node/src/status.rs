@@ -4,11 +4,11 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use linar_core::{Point, Robot};
-use linar_ros::Ros;
+use linar_ros::{FloorSource, Ros, Throttle};
 use r2r::geometry_msgs::msg::{Pose, PoseArray};
 use r2r::{Publisher, QosProfile, linar_msgs::msg::RobotStatus};
 
-use crate::{convert, pose::Locator, settings::Settings, throttle::Throttle};
+use crate::{convert, pose::Locator, settings::Settings};
 
 /// Changes are gathered for this long, which bounds the rate of statuses whatever arrives.
 const SHORTEST_GAP: Duration = Duration::from_millis(100);
@@ -61,8 +61,14 @@ impl Reporter {
         if self.may_have_changed { next_look.min(self.repeat_at) } else { self.repeat_at }
     }
 
-    /// Publishes what has changed, or is due again. `robot` is `None` before the first pose.
-    pub(crate) fn update(&mut self, ros: &Ros, robot: Option<&Robot>, locator: &Locator) {
+    /// Publishes what has changed, or is due again. `robot` is `None` until it has joined.
+    pub(crate) fn update(
+        &mut self,
+        ros: &Ros,
+        robot: Option<&Robot>,
+        locator: &Locator,
+        floor: &FloorSource,
+    ) {
         let now = ros.now();
         if now < self.deadline(now) {
             return;
@@ -72,6 +78,9 @@ impl Reporter {
         if let Some(robot) = robot {
             convert::fill_status(&mut status, &robot.report());
             self.tell_obstacles(ros, robot);
+        } else if let Some(awaited) = floor.awaited() {
+            status.health_text = convert::clip(&awaited, 256).into();
+            status.has_position = locator.position().is_some();
         }
         status.pose_stale = locator.is_stale();
         if now < self.repeat_at && self.told.as_ref() == Some(&status) {

@@ -1,4 +1,4 @@
-//! What LINAR's ROS 2 programs share: checked parameters, time, logging, signals and the spin.
+//! What LINAR's ROS 2 programs share: parameters, the floor, time, logging, signals and the spin.
 //!
 //! A program is one loop on one thread. It waits in [`Ros::spin`], drains every [`Inbox`], acts,
 //! and waits again:
@@ -22,14 +22,18 @@
 //! ```
 
 mod clock;
+mod floor;
 mod inbox;
 mod parameter_services;
 mod parameters;
 mod process;
 mod ros;
 mod security;
+mod throttle;
 
+pub use floor::{FloorSettings, FloorSource};
 pub use inbox::{Inbox, Pending};
 pub use parameters::{ParameterType, Parameters};
 pub use process::run;
 pub use ros::Ros;
+pub use throttle::Throttle;

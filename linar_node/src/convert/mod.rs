@@ -8,8 +8,10 @@ mod beacon;
 mod notice;
 mod packet;
 mod paper;
+mod path;
 mod relay;
 mod status;
+mod terms;
 #[cfg(test)]
 mod tests;
 
@@ -20,7 +22,9 @@ use r2r::{geometry_msgs, linar_msgs::msg};
 
 pub(crate) use beacon::{beacon_in, beacon_out};
 pub(crate) use packet::{packet_in, packet_out};
+pub(crate) use path::corners_out;
 pub(crate) use status::{blank_status, fill_status};
+pub(crate) use terms::{holds_terms, terms_in, terms_out};
 
 pub(crate) fn point_in(point: &geometry_msgs::msg::Point) -> Point {
     Point::new(point.x, point.y)

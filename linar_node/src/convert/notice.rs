@@ -32,14 +32,17 @@ pub(super) const CONFLICTS: &[(u8, ConflictKind)] = &[
     (Wire::CONFLICT_ALGORITHM as u8, ConflictKind::Algorithm),
     (Wire::CONFLICT_K as u8, ConflictKind::K),
     (Wire::CONFLICT_RANGE as u8, ConflictKind::Range),
+    // A released message cannot gain constants.
+    (6, ConflictKind::Map),
+    (7, ConflictKind::WallLoss),
 ];
 
-fn meaning<T: Copy>(field: &str, table: &[(u8, T)], code: u8) -> Result<T> {
+pub(super) fn meaning<T: Copy>(field: &str, table: &[(u8, T)], code: u8) -> Result<T> {
     let row = table.iter().find(|row| row.0 == code);
     row.map(|row| row.1).with_context(|| format!("a notice's `{field}` is the unknown {code}"))
 }
 
-fn code<T: PartialEq + Debug>(table: &[(u8, T)], meaning: T) -> Result<u8> {
+pub(super) fn code<T: PartialEq + Debug>(table: &[(u8, T)], meaning: T) -> Result<u8> {
     let row = table.iter().find(|row| row.1 == meaning);
     row.map(|row| row.0).with_context(|| format!("Notice.msg has no number for {meaning:?}"))
 }

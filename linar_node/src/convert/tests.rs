@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use linar_core::message::*;
-use linar_core::{Algorithm, Conflict, Point, Report};
+use linar_core::{Algorithm, Conflict, ConflictKind, Point, Report};
+use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::{WrappedTypesupport, linar_msgs::msg};
 
 use super::notice::{CONFLICTS, TROUBLES};
@@ -168,6 +169,43 @@ fn over_long_lists_are_rejected_by_name() {
     assert!(rejection(|p| p.records[0].links = vec![1; MAX_NEIGHBOURS + 1]).contains("`links`"));
     assert!(rejection(|p| p.notices[0].repair.push(Default::default())).contains("`repair`"));
     assert!(rejection(|p| p.wanted = vec![Default::default(); MAX_VIEW + 1]).contains("`wanted`"));
+}
+
+fn terms(digests: Vec<(ConflictKind, u32)>) -> Packet {
+    Packet { sequence: 0, ..packet(vec![Message::Terms(Terms::new(true, digests))]) }
+}
+
+#[test]
+fn terms_survive_the_wire_up_to_their_limit() {
+    let both = vec![(ConflictKind::Map, 11), (ConflictKind::WallLoss, 12)];
+    assert_eq!(terms_out(&terms(both.clone())).unwrap().settings, [6, 7]);
+    for sent in [vec![], both, vec![(ConflictKind::Map, 1); MAX_TERMS]].map(terms) {
+        assert!(holds_terms(&sent));
+        assert_eq!(terms_in(over_the_wire(&terms_out(&sent).unwrap())).unwrap(), sent);
+    }
+    assert!(terms_out(&terms(vec![(ConflictKind::Map, 1); MAX_TERMS + 1])).is_err());
+}
+
+#[test]
+fn unknown_terms_are_skipped_and_uneven_ones_rejected() {
+    let mut wire = terms_out(&terms(vec![])).unwrap();
+    (wire.settings, wire.digests) = (vec![200, 7], vec![1, 2]);
+    assert_eq!(terms_in(wire.clone()).unwrap(), terms(vec![(ConflictKind::WallLoss, 2)]));
+    wire.digests.pop();
+    assert!(terms_in(wire).unwrap_err().to_string().contains("differ in length"));
+}
+
+#[test]
+fn a_path_of_any_length_fits_its_message_with_both_ends() {
+    for length in [0_u16, 1, 2, 96, 97, 5000] {
+        let mut path = vec![PoseStamped::default(); length.into()];
+        (0..).zip(&mut path).for_each(|(n, corner)| corner.pose.position.x = n.into());
+        let sent = msg::RobotPath { corners: corners_out(&path), ..Default::default() };
+        let xs: Vec<_> = over_the_wire(&sent).corners.iter().map(|at| at.x as u16).collect();
+        assert_eq!(xs.len(), length.min(96).into());
+        assert!(xs.is_sorted_by(|a, b| a < b) && xs.first().is_none_or(|&x| x == 0));
+        assert_eq!(xs.last().copied(), length.checked_sub(1));
+    }
 }
 
 #[test]

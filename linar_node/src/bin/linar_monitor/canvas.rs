@@ -13,6 +13,8 @@ pub(crate) type Colour = [f32; 4];
 
 // Heights in metres, which decide what covers what from above.
 pub(crate) const LINK_LAYER: f64 = 0.01;
+pub(crate) const PLANNED_LAYER: f64 = 0.02;
+pub(crate) const DRIVEN_LAYER: f64 = 0.03;
 const BODY_LAYER: f64 = 0.06;
 pub(crate) const SIGN_LAYER: f64 = 0.15;
 const TEXT_LAYER: f64 = 0.3;
@@ -20,7 +22,7 @@ const TEXT_LAYER: f64 = 0.3;
 /// A monitor that has died must not leave a healthy picture behind.
 const LIFETIME_SECONDS: i32 = 3;
 
-/// Sizes and offsets are given in `unit`s, the width of a drawn robot.
+/// Sizes and offsets are given in `unit`s, the width of a robot on an open floor.
 pub(crate) struct Canvas {
     header: Header,
     unit: f64,
@@ -64,9 +66,9 @@ impl Canvas {
         &mut self.markers[id]
     }
 
-    pub(crate) fn body(&mut self, colour: Colour, place: Point, square: bool) {
+    pub(crate) fn body(&mut self, colour: Colour, place: Point, metres: f64, square: bool) {
         let kind = if square { Marker::CUBE as i32 } else { Marker::CYLINDER as i32 };
-        let size = [1.0, 1.0, 2.0 * BODY_LAYER / self.unit];
+        let size = [metres, metres, 2.0 * BODY_LAYER].map(|metres| metres / self.unit);
         self.add("robots", kind, colour, size).pose.position = raise(place, BODY_LAYER);
     }
 
@@ -97,6 +99,19 @@ impl Canvas {
             let marker = self.add(ns, Marker::LINE_LIST as i32, colour, [width, 0.0, 0.0]);
             marker.points = ends.iter().map(|&end| raise(end, layer)).collect();
         }
+    }
+
+    pub(crate) fn path(
+        &mut self,
+        ns: &str,
+        colour: Colour,
+        width: f64,
+        layer: f64,
+        corners: &[Point],
+    ) {
+        // Separate legs, as rviz twists a strip at a sharp corner.
+        let legs = corners.windows(2).filter(|leg| leg[0] != leg[1]);
+        self.lines(ns, colour, width, layer, &legs.flatten().copied().collect::<Vec<_>>());
     }
 
     pub(crate) fn ring(&mut self, ns: &str, colour: Colour, centre: Point) {

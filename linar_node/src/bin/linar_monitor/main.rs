@@ -1,6 +1,7 @@
 //! The operator's view of a swarm: markers for rviz, `/diagnostics`, and a table in the terminal.
-//! It only listens, to `/swarm/status`, so no robot depends on it.
+//! It only listens, so no robot depends on it.
 
+mod backdrop;
 mod canvas;
 mod diagnostics;
 mod markers;
@@ -10,18 +11,20 @@ mod roll;
 mod table;
 #[cfg(test)]
 mod testing;
+mod track;
 
 use std::io::{IsTerminal, stdout};
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use linar_ros::{ParameterType, Parameters, Ros};
+use linar_ros::{FloorSettings, FloorSource, ParameterType, Parameters, Ros};
 use r2r::diagnostic_msgs::msg::DiagnosticArray;
-use r2r::linar_msgs::msg::RobotStatus;
+use r2r::linar_msgs::msg::{RobotPath, RobotStatus};
 use r2r::visualization_msgs::msg::MarkerArray;
 use r2r::{ParameterValue, QosProfile};
 
+use backdrop::Backdrop;
 use overview::{Expectations, Surveyor};
 use roll::{MAX_ROBOTS, Roll};
 use table::Terminal;
@@ -34,14 +37,17 @@ fn main() -> ExitCode {
 }
 
 fn watch(ros: &mut Ros) -> Result<()> {
-    let (expectations, show_table) = ros.read_parameters(read_settings)?;
+    let (expectations, floor, show_table) = ros.read_parameters(read_settings)?;
     let burst = QosProfile::default().best_effort().keep_last(MAX_ROBOTS);
-    let mut statuses = ros.subscribe::<RobotStatus>("/swarm/status", burst)?;
+    let mut statuses = ros.subscribe::<RobotStatus>("/swarm/status", burst.clone())?;
+    let mut paths = ros.subscribe::<RobotPath>("/swarm/path", burst)?;
+    let mut floor = FloorSource::new(ros, floor, expectations.frame.as_deref().unwrap_or("map"))?;
     let latest = QosProfile::default().keep_last(1);
     let marker_topic = ros.publisher::<MarkerArray>("linar/markers", latest)?;
     let diagnostic_topic =
         ros.publisher::<DiagnosticArray>("/diagnostics", QosProfile::default())?;
 
+    let mut backdrop = Backdrop::default();
     let mut roll = Roll::default();
     let mut surveyor = Surveyor::new(expectations);
     let mut terminal = show_table.then(Terminal::default);
@@ -53,12 +59,17 @@ fn watch(ros: &mut Ros) -> Result<()> {
         for status in statuses.drain() {
             roll.hear(status, ros.now());
         }
+        paths.drain().for_each(|path| roll.hear_path(&path));
+        if floor.poll() {
+            backdrop.outdate();
+        }
         if Instant::now() < next_drawing {
             continue;
         }
         next_drawing = Instant::now() + DRAWING_PERIOD;
         let overview = surveyor.survey(&mut roll, ros.now());
-        marker_topic.publish(&markers::draw(&overview))?;
+        backdrop.show(ros, &floor, &overview.frame)?;
+        marker_topic.publish(&markers::draw(&overview, floor.map().is_some()))?;
         if drawings % DRAWINGS_PER_DIAGNOSIS == 0 {
             let status = diagnostics::diagnose(&overview);
             diagnostic_topic.publish(&DiagnosticArray { header: ros.header(""), status })?;
@@ -76,7 +87,7 @@ fn watch(ros: &mut Ros) -> Result<()> {
     Ok(())
 }
 
-fn read_settings(p: &mut Parameters) -> Result<(Expectations, bool)> {
+fn read_settings(p: &mut Parameters) -> Result<(Expectations, FloorSettings, bool)> {
     let about_robots = "The names of the robots that should be heard.";
     let expectations = Expectations {
         k: p.optional("k", "The target connectivity. If unset, the robots' own.")?,
@@ -84,7 +95,11 @@ fn read_settings(p: &mut Parameters) -> Result<(Expectations, bool)> {
         robots: p.optional::<Names>("robots", about_robots)?.map_or(Vec::new(), |names| names.0),
     };
     let about_table = "Print a table of the robots. The default is true in a terminal.";
-    Ok((expectations, p.get("table", stdout().is_terminal(), about_table)?))
+    Ok((
+        expectations,
+        FloorSettings::read(p)?,
+        p.get("table", stdout().is_terminal(), about_table)?,
+    ))
 }
 
 #[derive(Clone)]

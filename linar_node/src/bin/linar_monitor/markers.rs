@@ -6,7 +6,7 @@ use linar_core::geometry::distance;
 use linar_core::{Point, Status};
 use r2r::visualization_msgs::msg::MarkerArray;
 
-use crate::canvas::{Canvas, Colour, LINK_LAYER, SIGN_LAYER};
+use crate::canvas::{Canvas, Colour, DRIVEN_LAYER, LINK_LAYER, PLANNED_LAYER, SIGN_LAYER};
 use crate::overview::Overview;
 use crate::robot::{Level, Presence, Robot};
 
@@ -15,21 +15,25 @@ const ORANGE: Colour = [1.0, 0.6, 0.1, 1.0];
 const RED: Colour = [1.0, 0.3, 0.3, 1.0];
 const BLUE: Colour = [0.3, 0.7, 1.0, 1.0];
 const FAINT_BLUE: Colour = [0.3, 0.7, 1.0, 0.6];
+const YELLOW: Colour = [1.0, 0.9, 0.3, 1.0];
 const VIOLET: Colour = [0.9, 0.5, 1.0, 1.0];
 const WHITE: Colour = [0.95, 0.95, 0.95, 1.0];
 const GREY: Colour = [0.55, 0.55, 0.58, 1.0];
 const DARK_GREY: Colour = [0.33, 0.33, 0.35, 1.0];
 
 const BASE_DIAMETER: f64 = 0.356;
-/// Bodies are true to size up to this range. Beyond it they grow, to stay visible.
+/// Bodies are true to size up to this range. Beyond it they grow, to stay visible, unless there
+/// are walls to compare them with.
 const TRUE_SIZE_RANGE: f64 = 3.0;
 // In widths of a robot.
 const LABEL_HEIGHT: f64 = 0.7;
 const LABEL_REACH: f64 = 4.5;
 
-pub(crate) fn draw(overview: &Overview) -> MarkerArray {
+pub(crate) fn draw(overview: &Overview, has_walls: bool) -> MarkerArray {
     let range = overview.robots.iter().map(|robot| robot.range).fold(TRUE_SIZE_RANGE, f64::max);
-    let mut canvas = Canvas::new(&overview.frame, BASE_DIAMETER * range / TRUE_SIZE_RANGE);
+    let unit = BASE_DIAMETER * range / TRUE_SIZE_RANGE;
+    let diameter = if has_walls { BASE_DIAMETER } else { unit };
+    let mut canvas = Canvas::new(&overview.frame, unit);
     let place_of = |robot: &Robot| robot.position.filter(|_| robot.frame == overview.frame);
     let place = |at: usize| place_of(&overview.robots[at]);
 
@@ -55,7 +59,8 @@ pub(crate) fn draw(overview: &Overview) -> MarkerArray {
         let things = places.iter().chain(&planned_goals);
         crowd.extend(things.filter(|&&other| distance(other, place) < reach));
         crowd.extend(robot.goal);
-        draw_robot(&mut canvas, robot, place, freest_direction(place, &crowd));
+        draw_robot(&mut canvas, robot, place, diameter, freest_direction(place, &crowd));
+        canvas.path("driven_paths", YELLOW, 0.12, DRIVEN_LAYER, &robot.track.driven);
         if robot.is_heard() {
             draw_moves(&mut canvas, robot, place);
         }
@@ -74,7 +79,13 @@ fn freest_direction(place: Point, crowd: &[Point]) -> f64 {
     widest.map_or(-FRAC_PI_2, |gap| gap[0].midpoint(gap[1]))
 }
 
-fn draw_robot(canvas: &mut Canvas, robot: &Robot, place: Point, label_direction: f64) {
+fn draw_robot(
+    canvas: &mut Canvas,
+    robot: &Robot,
+    place: Point,
+    diameter: f64,
+    label_direction: f64,
+) {
     let (body, text) = match (robot.presence, robot.status) {
         (Presence::Heard, _) if robot.goal.is_some() => (BLUE, BLUE),
         (Presence::Heard, Status::Trusted) => (GREEN, GREEN),
@@ -83,7 +94,7 @@ fn draw_robot(canvas: &mut Canvas, robot: &Robot, place: Point, label_direction:
         (Presence::Failed, _) => (DARK_GREY, RED),
         _ => (DARK_GREY, GREY),
     };
-    canvas.body(body, place, robot.is_heard() && !robot.mobile);
+    canvas.body(body, place, diameter, robot.is_heard() && !robot.mobile);
     let state = if body == BLUE { "moving" } else { robot.state() };
     let half_width = robot.name.len().max(state.len()) as f64 * LABEL_HEIGHT / 4.0;
     let (up, across) = label_direction.sin_cos();
@@ -99,7 +110,11 @@ fn draw_robot(canvas: &mut Canvas, robot: &Robot, place: Point, label_direction:
 
 fn draw_moves(canvas: &mut Canvas, robot: &Robot, place: Point) {
     if let Some(goal) = robot.goal {
-        canvas.arrow("moves", BLUE, 0.2, place, goal);
+        let path = &robot.track.planned;
+        canvas.path("planned_paths", BLUE, 0.2, PLANNED_LAYER, path);
+        // The arrow covers only the last leg of a path, so that it crosses no wall.
+        let last_corner = if let [_, .., corner, _] = path[..] { corner } else { place };
+        canvas.arrow("moves", BLUE, 0.2, last_corner, goal);
     }
     if let Some(plan) = robot.plan {
         canvas.arrow("planned_moves", FAINT_BLUE, 0.07, plan.start, plan.goal);
@@ -138,6 +153,10 @@ mod tests {
     use super::*;
     use crate::testing::{overview, point, repair_scene, ring};
 
+    fn draw(overview: &Overview) -> MarkerArray {
+        super::draw(overview, false)
+    }
+
     fn within<'a>(array: &'a MarkerArray, ns: &str) -> Vec<&'a Marker> {
         array.markers.iter().filter(|marker| marker.ns == ns).collect()
     }
@@ -167,6 +186,30 @@ mod tests {
         assert_eq!(tip("planned_moves"), Some((3.0, 1.0)));
         let cut = within(&array, "weakest_cut");
         assert!(cut.len() == 1 && cut[0].points.iter().all(|p| (p.x - 3.0).hypot(p.y) < 0.3));
+    }
+
+    #[test]
+    fn a_mover_shows_its_paths_and_its_arrow_keeps_to_the_last_leg() {
+        let mut overview = overview(repair_scene());
+        let corners = [(0.0, 0.0), (4.0, 0.0), (4.0, 4.0)].map(|(x, y)| Point::new(x, y));
+        overview.robots[0].track.planned = corners.into();
+        overview.robots[0].track.driven = vec![corners[0], Point::new(1.0, 0.0)];
+        let array = draw(&overview);
+        assert_drawable(&array);
+        let points =
+            |ns| within(&array, ns)[0].points.iter().map(|p| (p.x, p.y)).collect::<Vec<_>>();
+        assert_eq!(points("planned_paths"), [(0.0, 0.0), (4.0, 0.0), (4.0, 0.0), (4.0, 4.0)]);
+        assert_eq!(points("driven_paths"), [(0.0, 0.0), (1.0, 0.0)]);
+        assert_eq!(points("moves"), [(4.0, 0.0), (4.0, 4.0)]);
+    }
+
+    #[test]
+    fn between_walls_robots_keep_their_true_size() {
+        let mut statuses = ring(3);
+        statuses[0].range = 30.0;
+        let overview = overview(statuses);
+        let width = |has_walls| within(&super::draw(&overview, has_walls), "robots")[0].scale.x;
+        assert!((width(true) - BASE_DIAMETER).abs() < 1e-9 && width(false) > 3.0);
     }
 
     #[test]

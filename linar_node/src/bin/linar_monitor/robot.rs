@@ -7,8 +7,10 @@ use linar_core::{Point, RobotId, Status};
 use r2r::geometry_msgs::msg::Point as WirePoint;
 use r2r::linar_msgs::msg::RobotStatus;
 
+use crate::track::Track;
+
 const LONGEST_NAME: usize = 64;
-const LONGEST_TEXT: usize = 160;
+pub(crate) const LONGEST_TEXT: usize = 160;
 
 /// How much something should worry the operator, least first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,6 +62,7 @@ pub(crate) struct Robot {
     pub position: Option<Point>,
     pub goal: Option<Point>,
     pub plan: Option<PlannedMove>,
+    pub track: Track,
     pub links: Vec<RobotId>,
     pub failed: Vec<(RobotId, Point)>,
     pub pose_stale: bool,
@@ -125,6 +128,7 @@ impl From<RobotStatus> for Robot {
                 let (start, goal) = (usable(&plan.start)?, usable(&plan.goal)?);
                 Some(PlannedMove { mover: plan.mover, start, goal })
             }),
+            track: Track::default(),
             links,
             failed: (status.failed.iter())
                 .filter_map(|place| Some((place.id, usable(&place.position)?)))
@@ -166,9 +170,17 @@ impl Robot {
         }
     }
 
+    /// Whether it has a pose and still has not joined, as it lacks its map.
+    fn is_waiting(&self) -> bool {
+        self.is_member()
+            && self.health == Health::Starting
+            && self.health_text.starts_with("waiting")
+    }
+
     /// What else is true of it now, in a word or two each.
-    pub(crate) fn flags(&self) -> Vec<&'static str> {
+    pub(crate) fn flags(&self) -> Vec<&str> {
         let flags = [
+            (self.is_waiting(), self.health_text.as_str()),
             (self.goal.is_some(), "moving"),
             (self.paused, "paused"),
             (self.leaving, "leaving"),
@@ -193,6 +205,7 @@ impl Robot {
             Presence::Heard if self.position.is_none() || self.pose_stale || self.leaving => {
                 Level::Warning
             }
+            Presence::Heard if self.is_waiting() => Level::Warning,
             Presence::Heard => Level::Good,
         }
     }
@@ -212,6 +225,13 @@ mod tests {
     #[test]
     fn a_nameless_robot_goes_by_its_id() {
         assert_eq!(Robot::from(RobotStatus { name: " ".into(), ..status(7, &[]) }).name, "#7");
+    }
+
+    #[test]
+    fn a_robot_without_its_map_says_so() {
+        let (health, health_text) = (RobotStatus::STARTING as u8, "waiting for the map".into());
+        let robot = Robot::from(RobotStatus { health, health_text, ..status(1, &[]) });
+        assert_eq!((robot.level(), robot.flags()), (Level::Warning, vec!["waiting for the map"]));
     }
 
     #[test]

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use linar_core::{Point, RobotId};
-use r2r::linar_msgs::msg::RobotStatus;
+use r2r::linar_msgs::msg::{RobotPath, RobotStatus};
 
-use crate::robot::{Presence, Robot};
+use crate::robot::{LONGEST_TEXT, Presence, Robot, plain};
 
 pub(crate) const MAX_ROBOTS: usize = 1024;
 /// Three statuses in a row must go missing.
@@ -36,7 +36,7 @@ pub(crate) struct Roll(BTreeMap<(RobotId, String), Entry>);
 impl Roll {
     pub(crate) fn hear(&mut self, status: RobotStatus, now: Duration) {
         let id = status.id;
-        let robot = Robot::from(status);
+        let mut robot = Robot::from(status);
         let key = (id, robot.name.clone());
         if self.is_full() && !self.0.contains_key(&key) {
             let overdue = self.0.iter().filter(|(_, entry)| entry.is_overdue(now));
@@ -44,7 +44,22 @@ impl Roll {
             let Some(oldest) = oldest.map(|(key, _)| key.clone()) else { return };
             self.0.remove(&oldest);
         }
+        if let Some(Entry { robot: mut before, .. }) = self.0.remove(&key) {
+            let mut track = std::mem::take(&mut before.track);
+            track.follow(&before, &robot);
+            robot.track = track;
+        }
         self.0.insert(key, Entry { robot, heard_at: now });
+    }
+
+    pub(crate) fn hear_path(&mut self, path: &RobotPath) {
+        let frame = plain(&path.frame, LONGEST_TEXT);
+        let from_id = self.0.range_mut((path.id, String::new())..);
+        for (_, Entry { robot, .. }) in from_id.take_while(|(key, _)| key.0 == path.id) {
+            if robot.goal.is_some() && robot.frame == frame {
+                robot.track.plan(path);
+            }
+        }
     }
 
     pub(crate) fn is_full(&self) -> bool {

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use r2r::geometry_msgs::msg::Point;
-use r2r::linar_msgs::msg::{Move, Place, RobotStatus};
+use r2r::geometry_msgs::msg::{Point, Point32};
+use r2r::linar_msgs::msg::{Move, Place, RobotPath, RobotStatus};
 
 use crate::overview::{Expectations, Overview, Surveyor};
 use crate::roll::Roll;
@@ -32,6 +32,11 @@ pub(crate) fn status(id: u32, links: &[u32]) -> RobotStatus {
         period: 1.0,
         ..RobotStatus::default()
     }
+}
+
+pub(crate) fn path(id: u32, corners: &[(f32, f32)]) -> RobotPath {
+    let corners = corners.iter().map(|&(x, y)| Point32 { x, y, z: 0.0 }).collect();
+    RobotPath { id, frame: "map".into(), corners }
 }
 
 /// A robot that reports the failure of `lost`.

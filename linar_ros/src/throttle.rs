@@ -7,13 +7,14 @@ const QUIET: Duration = Duration::from_secs(10);
 
 /// One kind of warning, logged at most once every ten seconds.
 #[derive(Default)]
-pub(crate) struct Throttle {
+pub struct Throttle {
     last: Option<Instant>,
     held_back: u64,
 }
 
 impl Throttle {
-    pub(crate) fn warn(&mut self, warning: impl Display) {
+    /// Logs the warning, or counts it towards the next one that is logged.
+    pub fn warn(&mut self, warning: impl Display) {
         if self.last.is_some_and(|last| last.elapsed() < QUIET) {
             self.held_back += 1;
             return;
