@@ -69,7 +69,7 @@ fn damaged(error: ImageError) -> String {
 }
 
 /// A pixel's grey, and whether it is opaque. The map server leaves this to GraphicsMagick, which
-/// weighs the colours in 16 bits and then rounds down.
+/// weighs the colours in 16 bits and then rounds down to 8.
 fn shade(pixel: &[u8], colour: ColorType) -> (u8, bool) {
     let channels = usize::from(colour.channel_count());
     let sample = |channel: usize| match pixel.len() == channels {
@@ -77,7 +77,7 @@ fn shade(pixel: &[u8], colour: ColorType) -> (u8, bool) {
         false => u32::from(u16::from_ne_bytes([pixel[2 * channel], pixel[2 * channel + 1]])),
     };
     let grey = match colour.has_color() {
-        true => (306 * sample(0) + 601 * sample(1) + 117 * sample(2)) / 1024,
+        true => (299 * sample(0) + 587 * sample(1) + 114 * sample(2) + 500) / 1000,
         false => sample(0),
     };
     ((grey / WIDEN) as u8, !colour.has_alpha() || sample(channels - 1) == u32::from(u16::MAX))
