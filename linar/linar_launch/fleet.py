@@ -24,9 +24,9 @@ _SETTINGS = {
     "clearance": (0.0, _FAR),
     "beacon_period": (0.01, 3600.0),
     "failure_timeout": (0.03, 86_400.0),
-    "wall_loss": (0.0, 100.0),
-    "radius": (0.0, 10.0),
 }
+# Only with a map: in other files, `radius` may well mean the radio's.
+_FLOOR_SETTINGS = {"wall_loss": (0.0, 100.0), "radius": (0.0, 10.0)}
 _FLOOR_FILES = ("map", "keepout")
 _FLOOR_TOPICS = ("map_topic", "keepout_topic")
 _TOPIC = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
@@ -86,11 +86,18 @@ def read_fleet(path: Path) -> Fleet:
     document = read_document(path, "the fleet file")
     fields = document.fields()
     _require(document, fields, ("k", "range", "robots"))
-    warnings = _unknown_keys(fields, ("k", "robots", *_SETTINGS, *_FLOOR_FILES, *_FLOOR_TOPICS))
+    floor_keys = (*_FLOOR_FILES, *_FLOOR_TOPICS, *_FLOOR_SETTINGS)
+    warnings = _unknown_keys(fields, ("k", "robots", *_SETTINGS, *floor_keys))
     settings: dict[str, float] = {"k": fields["k"].whole_number(1, 512)}
     for key, bounds in _SETTINGS.items():
         if key in fields:
             settings[key] = fields[key].number(*bounds)
+    floor = _read_floor(fields)
+    for key, bounds in _FLOOR_SETTINGS.items():
+        if key in fields and floor:
+            settings[key] = fields[key].number(*bounds)
+        elif key in fields:
+            warnings.append(fields[key].remark("is ignored, as there is no map"))
 
     robots: dict[str, Robot] = {}
     names_by_id: dict[int, str] = {}
@@ -108,7 +115,7 @@ def read_fleet(path: Path) -> Fleet:
         names_by_id[robot.id] = robot.name
     if not robots:
         raise fields["robots"].error("lists no robot")
-    return Fleet(path, settings, list(robots.values()), warnings, _read_floor(fields))
+    return Fleet(path, settings, list(robots.values()), warnings, floor)
 
 
 def _read_floor(fields: dict[str, Value]) -> dict[str, str]:

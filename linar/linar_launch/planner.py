@@ -24,6 +24,8 @@ _SHARED_NODES = (
 )
 # One DDS domain has ports for this many processes on a host.
 _MAX_PROCESSES = 120
+# About here Gazebo needs a whole core to keep up with real time.
+_MANY_BOXES = 1000
 
 
 def plan_robot(request: Request) -> Plan:
@@ -166,6 +168,11 @@ class _Planner:
         source = request.path("world")
         model = request.config / "gazebo/kobuki.sdf"
         walls = self._walls if request.flag("walls") else None
+        if walls and len(walls.boxes) > _MANY_BOXES:
+            self.plan.warnings.append(
+                f"{fleet.floor['map']}: its walls are {len(walls.boxes)} boxes, so Gazebo will "
+                "be slow to start and to run; swarm.launch.py has the same walls"
+            )
         world = self.add_file("world.sdf", gazebo.populate_world(source, model, fleet, walls))
         server = ["gz", "sim", "-s", "-r", "-v", "2", world]
         self.plan.programs.append(Command("gazebo", server, Role.ESSENTIAL))
