@@ -3,7 +3,8 @@
 #
 # A key is a node's name (that node of every robot), /ROBOT/NODE or /** (every node). Later keys
 # override earlier ones, and the fleet file overrides them all. k, range, beta, margin, clearance,
-# beacon_period and failure_timeout belong in the fleet file.
+# beacon_period, failure_timeout, wall_loss, radius and the floor (map, keepout, map_topic,
+# keepout_topic) belong in the fleet file.
 
 linar_node:
   ros__parameters:
@@ -15,9 +16,9 @@ linar_node:
     speed: 0.25
     # The share of the range by which a pose may wander before the robot counts as moved.
     pose_tolerance: 0.03
-    # No goal may lie outside [min_x, min_y, max_x, max_y]. Set it: LINAR knows of no walls.
+    # No goal may lie outside [min_x, min_y, max_x, max_y]. Set it, unless a map bounds the floor.
     # geofence: [-5.0, -5.0, 5.0, 5.0]
-    # The longest single move in metres. The default is ten times the range.
+    # The longest single move, in metres of path. The default is ten times the range.
     # max_move: 10.0
     # Below this share of a full charge, the robot asks to be replaced. 0 turns that off.
     battery_low: 0.15

@@ -9,7 +9,7 @@ from rclpy.task import Future
 
 from harness import BEST_EFFORT, LATCHED
 from linar_msgs.action import MoveTo
-from linar_msgs.msg import Beacon, Move, Notice, Packet, Record, RobotStatus, SyncReply
+from linar_msgs.msg import Beacon, Move, Notice, Packet, Record, RobotStatus, SyncReply, Terms
 
 NODE, NEIGHBOUR, BOOT = 1, 2, 77
 SETTINGS = {"id": NODE, "k": 1, "range": 3.0, "beacon_period": 0.2, "failure_timeout": 30.0}
@@ -87,6 +87,18 @@ class LoneNode:
             lambda status: NEIGHBOUR in status.links and status.health == RobotStatus.HEALTHY,
             "a link to the neighbour",
         )
+        return self
+
+    def agree_on_terms(self):
+        """Makes the neighbour claim whatever map and wall_loss the node has."""
+        answers = self.ros.publisher(Terms, "/swarm/terms", BEST_EFFORT)
+
+        def answer(terms):
+            if terms.sender == NODE:
+                terms.sender, terms.boot, terms.asks = NEIGHBOUR, BOOT, False
+                answers.publish(terms)
+
+        self.ros.node.create_subscription(Terms, "/swarm/terms", answer, BEST_EFFORT)
         return self
 
     def order(self, x, y):

@@ -6,6 +6,9 @@ import signal
 from pathlib import Path
 
 import pytest
+from nav_msgs.msg import OccupancyGrid
+from repair_demo import truth
+from repair_demo.floor import Floor
 
 from harness import ROOT
 
@@ -45,6 +48,28 @@ def test_the_demo_shows_a_repair_and_leaves_nothing_behind(ros):
     places = [demo.log.index(words) for words in story]
     assert places == sorted(places)
     assert_nothing_is_left(ros, processes)
+
+
+@pytest.mark.heavy
+def test_in_the_rooms_the_repair_goes_through_a_doorway(ros):
+    demo = ros.run([DEMO, "--rooms"], env={"TMPDIR": str(ros.folder)})
+    assert demo.wait(timeout=900) == 0
+    story = ["####", "falls to 1", "round a wall (*), and touched nothing", "2-connected again"]
+    places = [demo.log.index(words) for words in story]
+    assert places == sorted(places)
+
+
+def test_the_demo_counts_each_run_of_blocked_cells_as_one_wall():
+    grid = OccupancyGrid(data=[0, 100, -1, 0, 100, 0, *[0] * 6])
+    grid.info.width, grid.info.height, grid.info.resolution = 6, 2, 0.5
+    # A quarter turn about (1, 0), so the first row runs up along x = 0.75.
+    grid.info.origin.position.x = 1.0
+    grid.info.origin.orientation.z = grid.info.origin.orientation.w = 0.5**0.5
+    floor = Floor(grid, wall_loss=15)
+    assert [floor.walls((0.75, 0.1), (0.75, y)) for y in (0.4, 1.7, 2.9, 3.5)] == [0, 1, 2, 3]
+    assert floor.walls((0.25, 0.1), (0.25, 2.9)) == 0
+    places = {"a": (0.75, 0.1), "b": (0.75, 2.9)}
+    assert [truth.connectivity(places, r, floor.share_of_range) for r in (27, 29)] == [0, 1]
 
 
 @pytest.mark.heavy

@@ -10,14 +10,17 @@ import termios
 import pytest
 import yaml
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from geometry_msgs.msg import Point
+from geometry_msgs.msg import Point, Point32
+from nav_msgs.msg import OccupancyGrid
 from visualization_msgs.msg import Marker, MarkerArray
 
-from harness import ROOT
-from linar_msgs.msg import Move, Place, RobotStatus
+from harness import LATCHED, ROOT
+from linar_msgs.msg import Move, Place, RobotPath, RobotStatus
+from maps import cells, map_message, write_map
 
 LAYOUT = yaml.safe_load((ROOT / "config/rviz/linar.rviz").read_text())["Visualization Manager"]
-DISPLAY = next(display for display in LAYOUT["Displays"] if "Topic" in display)
+DISPLAYS = {display["Name"]: display for display in LAYOUT["Displays"]}
+DISPLAY = DISPLAYS["Swarm"]
 
 
 def status(number, x, y, links, **fields):
@@ -76,13 +79,36 @@ def test_the_markers_suit_rviz_and_the_shipped_layout(ros):
     monitor = ros.start("linar_monitor")
     arrays = ros.record(MarkerArray, DISPLAY["Topic"]["Value"])
     ros.wait_for(lambda: arrays, "markers of an empty swarm")
-    broadcast(ros, chain_under_repair())
+    statuses = chain_under_repair()
+    broadcast(ros, statuses)
     ros.wait_for(lambda: "3 heard, 1 failed" in texts(arrays[-1]), "the whole scene")
+    statuses[2].position.y = 0.5
+    corners = [Point32(x=4.0), Point32(x=4.0, y=1.5), Point32(x=2.5, y=1.5)]
+    ros.publisher(RobotPath, "/swarm/path").publish(RobotPath(id=3, frame="map", corners=corners))
+    ros.wait_for(lambda: sum(m.ns.endswith("_paths") for m in arrays[-1].markers) == 2, "the paths")
     assert {marker.ns for marker in arrays[-1].markers[1:]} == set(DISPLAY["Namespaces"])
     assert {"k = 1 (target 2): repairing", "r2\nJoint", "#9\nfailed"} <= set(texts(arrays[-1]))
     for array in arrays:
         assert_rviz_accepts(array)
     assert monitor.stop() == 0
+
+
+def test_the_map_and_the_mask_are_shown_where_the_layout_looks_for_them(ros):
+    maps = ros.publisher(OccupancyGrid, "/map", LATCHED, subscribers=0)
+    mask = write_map(ros.folder / "mask.yaml", yaw=1.0, wall_x=-1.0)
+    ros.start("linar_monitor", map_topic="/map", keepout=mask)
+    shown, masks = (
+        ros.record(OccupancyGrid, DISPLAYS[name]["Topic"]["Value"], LATCHED)
+        for name in ("Map", "Keep-out")
+    )
+    for wall_x in (1.5, 0.0):
+        maps.publish(map_message(wall_x=wall_x))
+        ros.wait_for(lambda x=wall_x: shown and list(shown[-1].data) == cells(x), "the map")
+    ros.wait_for(lambda: masks, "the mask")
+    assert (masks[0].header.frame_id, list(masks[0].data)) == ("map", cells(-1.0))
+    assert masks[0].info.origin.orientation.z == pytest.approx(math.sin(0.5))
+    assert masks[0].info.origin.position == shown[0].info.origin.position
+    assert ros.node.count_publishers("/map") == 1
 
 
 def test_broken_statuses_spoil_neither_the_markers_nor_the_table(ros):
@@ -147,7 +173,7 @@ def test_in_a_terminal_the_table_is_redrawn_in_place_and_fits(ros):
     assert max(map(len, lines)) == 39
 
 
-def test_the_monitor_only_listens_to_statuses(ros):
+def test_the_monitor_only_listens(ros):
     ros.start("linar_monitor")
     ros.publisher(RobotStatus, "/swarm/status")
     ros.wait_for(lambda: "linar_monitor" in ros.node.get_node_names(), "the monitor's node")
@@ -158,7 +184,10 @@ def test_the_monitor_only_listens_to_statuses(ros):
     publishes = ros.node.get_publisher_names_and_types_by_node
     ros.wait_for(lambda: len(topics(publishes)) >= 2, "its publishers")
     assert topics(publishes) == {"/diagnostics", "/linar/markers"}
-    assert topics(ros.node.get_subscriber_names_and_types_by_node) == {"/swarm/status"}
+    assert topics(ros.node.get_subscriber_names_and_types_by_node) == {
+        "/swarm/status",
+        "/swarm/path",
+    }
 
 
 @pytest.mark.parametrize(("name", "value"), [("robots", 5), ("k", "two")])

@@ -36,6 +36,12 @@ BAD_PARAMETERS = [
     ("position", {"position": [1, 2]}),
     ("position", {"position": [1], "mobile": False}),
     ("battery_low", {"battery_low": 15}),
+    ("wall_loss", {"wall_loss": -1}),
+    ("radius", {"radius": 11}),
+    ("map", {"map": "/nowhere/map.yaml"}),
+    ("map", {"map": "map.yaml", "map_topic": "/map"}),
+    ("map_topic", {"map_topic": "no topic"}),
+    ("keepout", {"keepout_topic": "/mask"}),
     ("name", {"name": "n" * 129}),
 ]
 

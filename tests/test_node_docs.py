@@ -33,7 +33,13 @@ def test_the_parameters_and_their_defaults_are_as_documented(ros):
         name: str(parameter_value_to_python(value)).lower()
         for name, value in zip(names, values, strict=True)
     }
-    in_words = {"required": "5", "the namespace": "solo", "unset": "none", "10 ranges": "50.0"}
+    in_words = {
+        "required": "5",
+        "the namespace": "solo",
+        "unset": "none",
+        "empty": "",
+        "10 ranges": "50.0",
+    }
     documented = {
         name.strip("`"): in_words.get(default, default.strip("`"))
         for name, default, _ in table("Parameters")

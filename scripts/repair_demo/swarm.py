@@ -1,5 +1,6 @@
 """The demo's processes, and the ROS nodes that watch them and only listen."""
 
+import json
 import os
 import signal
 import time
@@ -8,18 +9,24 @@ from functools import partial
 from pathlib import Path
 
 import rclpy
-from nav_msgs.msg import Odometry
+from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.executors import SingleThreadedExecutor
-from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sandbox.process import Process
+from std_msgs.msg import UInt32
 
+from linar_launch.arguments import Request, defaults
 from linar_launch.fleet import Fleet
+from linar_launch.plan import Node
+from linar_launch.planner import plan_swarm
 from linar_msgs.msg import RobotStatus
+from repair_demo.floor import Floor
 from repair_demo.signals import uninterrupted
 from repair_demo.truth import Place
 
 # Generous, for a busy machine: an idle one needs a few seconds for each step.
 PATIENCE_SECONDS = 120
+CONFIG = Path(__file__).resolve().parents[2] / "config"
 BRIDGE = {"max_speed": 0.5, "odometry_timeout": 2.0, "pose_wait": 10.0}
 
 
@@ -41,6 +48,10 @@ class _Listener:
         qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
         self._node.create_subscription(kind, topic, take, qos)
 
+    def listen_latched(self, kind: type, topic: str, take: Callable[..., None]) -> None:
+        qos = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        self._node.create_subscription(kind, topic, take, qos)
+
     def read_one(self) -> None:
         self._executor.spin_once(timeout_sec=0.1)
 
@@ -53,6 +64,7 @@ class Swarm:
     def __init__(self, fleet: Fleet, domain: int, logs: Path) -> None:
         self.statuses: dict[str, RobotStatus] = {}
         self._places: dict[str, Place] = {}
+        self._contacts: list[UInt32] = []
         self._fleet, self._logs = fleet, logs
         self._running: list[tuple[str, Process]] = []
         os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_LOG_DIR=str(logs))
@@ -64,14 +76,33 @@ class Swarm:
 
     def start(self) -> None:
         self._reports.listen(RobotStatus, "/swarm/status", 100, self._take_status)
-        self._start("kobuki_sim", "", {"fleet": self._fleet.path})
+        self._reports.listen_latched(UInt32, "/sim/contacts", self._contacts.append)
         for robot in self._fleet.robots:
-            name = robot.name
-            take = partial(self._take_place, name)
-            self._truth.listen(Odometry, f"/{name}/ground_truth", 1, take)
-            start = {"start_x": robot.x, "start_y": robot.y, "start_yaw": robot.yaw}
-            self._start("kobuki_bridge", name, {**start, **BRIDGE})
-            self._start("linar_node", name, {**self._fleet.settings, "id": robot.id})
+            take = partial(self._take_place, robot.name)
+            self._truth.listen(Odometry, f"/{robot.name}/ground_truth", 1, take)
+        arguments = {name: value or "" for name, value in defaults("swarm", CONFIG).items()}
+        arguments |= {"fleet": str(self._fleet.path), "use_rviz": "false"}
+        plan = plan_swarm(Request(arguments, os.environ, CONFIG, self._logs))
+        for path, text in plan.files.items():
+            path.write_text(text, encoding="utf-8")
+        for node in plan.programs:
+            # The demo needs the monitor only for the map's cells.
+            if isinstance(node, Node) and (self._fleet.floor or node.name != "linar_monitor"):
+                self._start(node)
+
+    def fetch_floor(self) -> Floor | None:
+        """The fleet's map, if it has one."""
+        if not self._fleet.floor:
+            return None
+        grids: list[OccupancyGrid] = []
+        self._reports.listen_latched(OccupancyGrid, "/linar/map", grids.append)
+        self.wait_for(lambda: bool(grids), "the map", hold=0)
+        return Floor(grids[0], self._fleet.settings.get("wall_loss", 0.0))
+
+    def count_contacts(self) -> int:
+        """How often a base has touched anything, by the simulator."""
+        self.wait_for(lambda: bool(self._contacts), "the count of contacts", hold=0)
+        return int(self._contacts[-1].data)
 
     def kill(self, robot: str) -> None:
         for owner, process in list(self._running):
@@ -114,11 +145,13 @@ class Swarm:
             if now - started > PATIENCE_SECONDS:
                 raise DemoError(f"waited {PATIENCE_SECONDS} s in vain for {what}")
 
-    def _start(self, program: str, robot: str, parameters: dict[str, object]) -> None:
+    def _start(self, node: Node) -> None:
+        program, robot = node.executable, node.robot
+        parameters = {**node.parameters, **(BRIDGE if program == "kobuki_bridge" else {})}
         command = [f"{os.environ['LINAR_BIN']}/{program}", "--ros-args", "-r", f"__ns:=/{robot}"]
         for name, value in parameters.items():
-            command += ["-p", f"{name}:={value}"]
-        log = self._logs / f"{robot}.{program}.log".lstrip(".")
+            command += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
+        log = self._logs / f"{node.label}.log"
         # A child that has started but is not yet on the list would be left behind.
         with uninterrupted():
             self._running.append((robot, Process(command, log, os.environ)))

@@ -202,7 +202,7 @@ fn a_path_of_any_length_fits_its_message_with_both_ends() {
         (0..).zip(&mut path).for_each(|(n, corner)| corner.pose.position.x = n.into());
         let sent = msg::RobotPath { corners: corners_out(&path), ..Default::default() };
         let xs: Vec<_> = over_the_wire(&sent).corners.iter().map(|at| at.x as u16).collect();
-        assert_eq!(xs.len(), length.min(96).into());
+        assert_eq!(xs.len(), usize::from(length.min(96)));
         assert!(xs.is_sorted_by(|a, b| a < b) && xs.first().is_none_or(|&x| x == 0));
         assert_eq!(xs.last().copied(), length.checked_sub(1));
     }

@@ -1,21 +1,12 @@
-//! Grids from files and from topics, in one form, so that the same map is equal either way.
-//!
-//! A message holds the yaw as a quaternion, so a file's yaw goes through one too.
+//! From a map topic's message to a grid.
 
 use anyhow::{Result, ensure};
 use linar_core::Point;
 use linar_core::world::Grid;
 use r2r::nav_msgs::msg::OccupancyGrid;
 
-/// Far coarser than the differences between two machines' sines.
-const YAW_STEPS_PER_RADIAN: f64 = 1e6;
 /// The most by which a quaternion may lean out of the floor.
 const MOST_TILT: f64 = 1e-3;
-
-pub(super) fn from_file(grid: Grid) -> Result<Grid> {
-    let (z, w) = (grid.yaw / 2.0).sin_cos();
-    Ok(Grid::new(grid.width, grid.height, grid.resolution, grid.origin, yaw(z, w), grid.cells)?)
-}
 
 pub(super) fn from_message(message: OccupancyGrid, frame: &str) -> Result<Grid> {
     let OccupancyGrid { header, info, data } = message;
@@ -28,13 +19,8 @@ pub(super) fn from_message(message: OccupancyGrid, frame: &str) -> Result<Grid> 
     ensure!(turn.x.hypot(turn.y) <= MOST_TILT, "its origin is tilted out of the floor");
     let (width, height) = (info.width as usize, info.height as usize);
     let origin = Point::new(at.x, at.y);
-    Ok(Grid::new(width, height, info.resolution.into(), origin, yaw(turn.z, turn.w), data)?)
-}
-
-fn yaw(z: f64, w: f64) -> f64 {
-    let angle = (2.0 * z * w).atan2(w * w - z * z);
-    // Adding zero turns -0 into 0, which has other bits.
-    (angle * YAW_STEPS_PER_RADIAN).round() / YAW_STEPS_PER_RADIAN + 0.0
+    let yaw = (2.0 * turn.z * turn.w).atan2(turn.w * turn.w - turn.z * turn.z);
+    Ok(Grid::new(width, height, info.resolution.into(), origin, yaw, data)?)
 }
 
 #[cfg(test)]
@@ -69,12 +55,9 @@ mod tests {
         for resolution in [0.05, 0.03, 0.1, 0.050000001, 1.0 / 30.0] {
             for yaw in [0.0, -0.0, 1.0, -2.5, PI, -PI, 4.0, 100.0] {
                 let origin = Point::new(-7.14, 0.3);
-                let read = Grid::new(3, 2, resolution, origin, yaw, CELLS.into()).unwrap();
-                let file = from_file(read).unwrap();
+                let file = Grid::new(3, 2, resolution, origin, yaw, CELLS.into()).unwrap();
                 let topic = from_message(message(resolution, yaw), "/map").unwrap();
                 assert!(Floor::new(&file, None) == Floor::new(&topic, None), "{resolution} {yaw}");
-                assert!((file.resolution - resolution).abs() < 1e-8);
-                assert!((file.yaw - yaw).cos() > 1.0 - 1e-12);
             }
         }
     }

@@ -153,7 +153,7 @@ impl Layer {
             Ok(grid) if self.grid.as_ref() == Some(&grid) => false,
             Ok(grid) => {
                 tracing::info!("the {name} on {topic} has {} by {} cells", grid.width, grid.height);
-                if grid.yaw != 0.0 {
+                if grid.yaw.abs() > 1e-9 {
                     tracing::warn!("its origin's yaw is applied, which Nav2's costmaps ignore");
                 }
                 self.grid = Some(grid);
@@ -180,5 +180,5 @@ impl Layer {
 fn read_file(path: &Path) -> Result<Grid> {
     let map = linar_files::map::read(path)?;
     map.notes.iter().for_each(|note| tracing::warn!("{note}"));
-    grid::from_file(map.grid)
+    Ok(map.grid)
 }
