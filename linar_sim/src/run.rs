@@ -1,5 +1,6 @@
 //! What goes into a simulated run, and what comes out. Robots are named by their index.
 
+use linar_core::world::path_length;
 use linar_core::{Config, Health, Point, Status};
 
 /// A swarm, and the failures to put it through.
@@ -59,6 +60,34 @@ pub struct Drive {
     pub to: Point,
 }
 
+/// A drive, with the way that it took.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Trip {
+    /// The robot.
+    pub robot: usize,
+    /// The corners that it drove along, both ends included.
+    pub path: Vec<Point>,
+    /// Those that it meant to when it set off.
+    pub planned: Vec<Point>,
+    /// When it set off, in simulated seconds. Its speed is constant.
+    pub start: f64,
+    /// When it stopped.
+    pub end: f64,
+}
+
+impl Trip {
+    /// The metres driven.
+    pub fn length(&self) -> f64 {
+        path_length(&self.path)
+    }
+
+    /// Its two ends.
+    pub fn drive(&self) -> Drive {
+        Drive { robot: self.robot, from: self.path[0], to: self.path[self.path.len() - 1] }
+    }
+}
+
 /// One failure event and its consequences.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Incident {
@@ -83,7 +112,7 @@ pub enum Change {
     Status(Status),
     /// It failed.
     Failed,
-    /// It set off in a straight line.
+    /// It set off.
     Departed,
     /// It stopped here.
     Stopped(Point),
@@ -125,4 +154,14 @@ pub struct Run {
     pub settled: bool,
     /// Every change in the order of time, if the scenario asked for it.
     pub trace: Vec<Moment>,
+}
+
+/// A [`Run`], with what that has no field for.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Detailed {
+    /// The result.
+    pub run: Run,
+    /// For each event, one per entry of [`Incident::moves`].
+    pub trips: Vec<Vec<Trip>>,
 }

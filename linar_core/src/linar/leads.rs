@@ -87,7 +87,7 @@ impl Search<'_> {
     fn is_unheard(&self, point: Point) -> bool {
         self.live()
             .chain(self.visited.iter().copied())
-            .all(|ear| !in_range(ear, point, self.body.config.range))
+            .all(|ear| !self.body.links.links(ear, point))
     }
 
     fn is_free(&self, post: Point) -> bool {

@@ -6,7 +6,6 @@ use std::time::Duration;
 
 use super::atlas::Atlas;
 use crate::body::Body;
-use crate::geometry::in_range;
 use crate::message::{Record, RobotId};
 use crate::peers::Peers;
 
@@ -37,7 +36,7 @@ impl Links {
         let mut former = std::mem::take(&mut self.table);
         let mut ended = Vec::new();
         for (id, peer) in peers.iter() {
-            if !in_range(body.destination(), peer.destination(), body.config.range) {
+            if !body.links.links(body.destination(), peer.destination()) {
                 continue;
             }
             let record = atlas.record(id).filter(|record| record.stamp.boot == peer.boot());

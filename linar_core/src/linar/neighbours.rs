@@ -7,7 +7,7 @@ use super::losses::is_nearest;
 use super::roll_call::inquiry_ends;
 use super::streams::Stream;
 use crate::body::Body;
-use crate::geometry::{Point, in_range};
+use crate::geometry::Point;
 use crate::message::{Place, Record, RobotId, Sighting};
 use crate::peers::{PeerChange, Peers};
 
@@ -42,8 +42,7 @@ impl Linar {
             // Later on, a new neighbour has missed packets, and asks for everything.
             self.roster.reconsider();
         } else {
-            let is_out_of_range =
-                |goal: Point| !in_range(goal, peer.destination(), body.config.range);
+            let is_out_of_range = |goal: Point| !body.links.links(goal, peer.destination());
             stream.is_passed_by = body.goal.is_some_and(is_out_of_range);
             // If it was carried here, its inquiry waits for its old neighbours to miss it.
             stream.busy_until = inquiry_ends(body) + body.config.failure_timeout;

@@ -16,6 +16,8 @@ use crate::robot::Output;
 
 /// A Joint robot plans from the records within this many hops, and then from more if need be.
 const PLANNING_RADIUS: u32 = 2;
+/// On a map, hops say little of who is near, so it plans from at least this many robots.
+const VIEW_ON_MAP: usize = 48;
 /// It does not widen a view of this many robots for the sake of a plan.
 const MAX_PLANNING_VIEW: usize = 512;
 /// A rescue gives up after this many orders per robot in touch, and as many as this again.
@@ -91,6 +93,7 @@ impl Linar {
             view.cover(&self.atlas, u32::MAX)?;
         } else if finding == Finding::Joint {
             view.cover(&self.atlas, PLANNING_RADIUS + self.conclusions.extra_radius)?;
+            view.fill(&self.atlas, if body.config.floor.is_open() { 0 } else { VIEW_ON_MAP })?;
         }
         if view.is_contradictory {
             return self.wait_for_agreement(body, peers);
@@ -179,7 +182,7 @@ impl Linar {
             return;
         }
         // On a lossy radio, DDS can take longer than a failure timeout to find a new neighbour.
-        if view.has_strangers(body.config.range)
+        if view.has_strangers(&body.links)
             && !self.has_passed(body, since + body.config.failure_timeout * 2)
         {
             return;
@@ -267,7 +270,7 @@ impl Linar {
             return Some(planned.answer);
         }
         if !std::mem::replace(&mut self.conclusions.is_planning, true) {
-            let world = view.world(&self.conclusions.wrecks);
+            let world = view.world(&self.conclusions.wrecks, &body.links);
             let job = Job { question, world, ids: view.ids(), config: body.config.clone(), ticket };
             body.outputs.push_back(Output::Plan(Box::new(job)));
         }

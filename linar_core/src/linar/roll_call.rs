@@ -11,7 +11,7 @@ use super::roster::Roster;
 use super::view::{Incomplete, View};
 use crate::body::Body;
 use crate::config::Config;
-use crate::geometry::{Point, distance, in_range};
+use crate::geometry::{Point, distance};
 use crate::message::Place;
 
 /// The nearest absentees that are offered to the rescue.
@@ -71,19 +71,19 @@ impl RollCall {
     }
 
     fn has_visited(&self, body: &Body, place: Point) -> bool {
-        let within =
-            |reach| self.visited.iter().filter(|&&goal| in_range(goal, place, reach)).count();
+        let within = |reach| {
+            self.visited.iter().filter(|&&goal| body.links.links_within(goal, place, reach)).count()
+        };
         let Config { range, pose_tolerance, .. } = body.config;
         within(range * (1.0 - 2.0 * pose_tolerance)) > 0 || within(range) >= VISITS_AT_THE_EDGE
     }
 
     /// Those who are not known to be dead, and at whose places nobody listens or has listened.
     fn absentees(&self, body: &Body, view: &View, roster: &Roster, wrecks: &[Place]) -> Vec<Place> {
-        let range = body.config.range;
         let is_absent = |place: &Place| {
             view.vertex(place.id).is_none()
                 && !is_wreck(body, *place, wrecks)
-                && !view.records().any(|record| in_range(record.position, place.position, range))
+                && !view.records().any(|record| body.links.links(record.position, place.position))
                 && !self.has_visited(body, place.position)
         };
         let goes_on = self.visited.len() < MAX_VISITS;

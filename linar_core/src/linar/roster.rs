@@ -4,7 +4,7 @@
 //! the ones that they cut off lie further out, and nobody would know whom to look for, or where.
 
 use crate::body::Body;
-use crate::geometry::{Point, distance, in_range};
+use crate::geometry::{Point, distance};
 use crate::message::{Place, RobotId, Sighting};
 use crate::peers::Peers;
 
@@ -121,7 +121,7 @@ impl Roster {
         let mut news = Vec::new();
         for entry in self.entries.iter_mut().filter(|entry| entry.is_due) {
             let can_do_without = |&neighbour: &Point| {
-                let is_near = |&teller: &Point| in_range(teller, neighbour, body.config.range);
+                let is_near = |&teller: &Point| body.links.links(teller, neighbour);
                 distance(neighbour, entry.sighting.position) > horizon
                     || entry.tellers.iter().any(is_near)
             };

@@ -10,6 +10,7 @@ use crate::graph::{CutFinder, Graph};
 use crate::message::{Place, Record, RobotId};
 use crate::repair::World;
 use crate::report::Status;
+use crate::world::LinkModel;
 
 /// The viewer's own vertex.
 pub(super) const SELF: usize = 0;
@@ -163,6 +164,14 @@ impl View {
         }
     }
 
+    /// Takes in whole rings until it holds that many robots, or all.
+    pub(super) fn fill(&mut self, atlas: &Atlas, robots: usize) -> Result<(), Incomplete> {
+        while !self.rim().is_empty() && self.records().count() < robots {
+            self.grow(atlas, self.rim())?;
+        }
+        Ok(())
+    }
+
     /// Decides the viewer's status exactly, looking no further than that takes.
     pub(super) fn survey(&mut self, atlas: &Atlas, k: usize) -> Result<Finding, Incomplete> {
         self.cover(atlas, 1)?;
@@ -213,13 +222,13 @@ impl View {
     }
 
     /// Whether two robots in range have not heard each other at all, as if still to be introduced.
-    pub(super) fn has_strangers(&self, range: f64) -> bool {
+    pub(super) fn has_strangers(&self, links: &LinkModel) -> bool {
         let records: Vec<_> = self.records().collect();
         let places: Vec<_> = records.iter().map(|record| record.position).collect();
         let are_strangers = |(a, b): (usize, usize)| {
             !records[a].hears(records[b].id) && !records[b].hears(records[a].id)
         };
-        Graph::unit_disk(&places, range).edges().any(are_strangers)
+        links.graph(&places).edges().any(are_strangers)
     }
 
     /// Differs whenever any record in the view does.
@@ -235,13 +244,14 @@ impl View {
         self.members.iter().map(|member| member.id).collect()
     }
 
-    pub(super) fn world(&self, wrecks: &[Place]) -> World {
+    pub(super) fn world(&self, wrecks: &[Place], links: &LinkModel) -> World {
         let records = || self.members.iter().map(|member| member.record.as_deref());
         World {
             graph: self.graph.clone(),
             places: records().map(|record| record.map(|record| record.position)).collect(),
             mobile: records().map(|record| record.is_some_and(|record| record.mobile)).collect(),
             wrecks: wrecks.iter().map(|wreck| wreck.position).collect(),
+            links: links.clone(),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::message::Standing;
 use super::tables::Table;
 use crate::config::Config;
-use crate::geometry::{Point, distance, in_range, unit_vector};
+use crate::geometry::{Point, distance, unit_vector};
 use crate::message::RobotId;
 
 const PARKING_SPOTS: u32 = 36;
@@ -53,10 +53,14 @@ pub(super) fn parking_spot(
         place + unit_vector(towards.y.atan2(towards.x) + turn) * config.clearance
     });
     let others = || table.places().filter(|other| other.id != body_id).map(|other| other.position);
+    let links = config.link_model();
     let drawbacks = |&spot: &Point| {
         let crowded = others().filter(|&other| distance(other, spot) < config.clearance).count();
-        let lost = others().filter(|&other| !in_range(other, spot, config.range)).count();
+        let lost = others().filter(|&other| !links.links(other, spot)).count();
         (crowded, lost, (distance(from, spot) * 1e6) as u64)
     };
-    spots.min_by_key(drawbacks).unwrap_or(place)
+    spots
+        .filter(|&spot| config.floor.fits(spot, config.radius))
+        .min_by_key(drawbacks)
+        .unwrap_or(place)
 }

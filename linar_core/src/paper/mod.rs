@@ -17,7 +17,7 @@ use self::message::{MAX_CHAIN, PaperMessage, PathSearch, Standing};
 use self::status::{MissingPath, View};
 use self::tables::{Table, Tables};
 use crate::body::Body;
-use crate::geometry::{Point, in_range};
+use crate::geometry::Point;
 use crate::message::{MAX_PLACES, Message, Place, RobotId};
 use crate::peers::{PeerChange, Peers};
 use crate::report::{Event, Health, Report, Status, Trouble};
@@ -198,10 +198,7 @@ impl Paper {
             elected.id == body.id
                 && (!leader.trusted || election::follows(leader, elected, &body.config))
         });
-        if !is_called
-            || chain.len() >= MAX_CHAIN
-            || !in_range(body.position, place, body.config.range)
-        {
+        if !is_called || chain.len() >= MAX_CHAIN || !body.links.links(body.position, place) {
             return;
         }
         if self.errand.is_some() {

@@ -3,7 +3,8 @@
 //! Only the first drive of a plan is ordered, and the rest is planned again afterwards. A plan is
 //! begun only if all of it works, so robots never wander after a k that they cannot reach.
 
-use super::search::{Problem, Search};
+use super::goals::Problem;
+use super::search::Search;
 use super::{Step, World};
 use crate::config::Config;
 use crate::geometry::{Point, distance};
@@ -58,7 +59,7 @@ fn can_spare(world: &World, finder: &mut CutFinder, vertex: usize, paths: usize)
 fn reach_out(world: &World, config: &Config, last_seen: &[Point]) -> Option<Step> {
     let steps = last_seen.iter().filter_map(|&place| {
         let mut world = world.clone();
-        let missing = world.imagine(place, config.range);
+        let missing = world.imagine(place);
         one_move(&world, config, 1).filter(|_| world.graph.neighbours(missing).is_empty())
     });
     steps.min_by(|a, b| a.length().total_cmp(&b.length()))
@@ -71,15 +72,15 @@ fn scout(world: &World, config: &Config, kappa: usize, posts: &[Point]) -> Optio
         let mut steps: Vec<_> = world
             .located()
             .filter(|&(mover, from)| world.mobile[mover] && config.allows_move(from, goal))
-            .map(|(mover, from)| Step { mover, from, goal })
+            .map(|(mover, from)| Step::along(mover, &[from, goal]))
             .collect();
         steps.sort_by(|a, b| a.length().total_cmp(&b.length()));
         (1..=kappa.clamp(1, config.k)).rev().find_map(|paths| {
             steps.iter().copied().find(|step| {
                 can_spare(world, &mut finder, step.mover, paths)
-                    && world.blocker(step.mover, goal, config.clearance).is_none()
-                    && (world.graph.len() == 1
-                        || !world.in_range_of(goal, step.mover, config.range).is_empty())
+                    && world.blocker(step.mover, goal, config).is_none()
+                    && (world.graph.len() == 1 || !world.in_range_of(goal, step.mover).is_empty())
+                    && world.drive(step.mover, goal, config).is_some()
             })
         })
     })
@@ -96,8 +97,7 @@ fn refill(world: &World, config: &Config, k: usize) -> Option<Step> {
     let (live, movers) = (world.everyone(), world.movers());
     let mut world = world.clone();
     let wrecks = world.wrecks.clone();
-    let imagined: Vec<_> =
-        wrecks.into_iter().map(|place| world.imagine(place, config.range)).collect();
+    let imagined: Vec<_> = wrecks.into_iter().map(|place| world.imagine(place)).collect();
     let mut finder = CutFinder::default();
     let mut holds = |world: &World, removed: &[usize], k| {
         finder.find(&world.graph, &live, removed, k).is_none()
@@ -128,7 +128,7 @@ fn refill(world: &World, config: &Config, k: usize) -> Option<Step> {
             movers: movers.clone(),
         };
         let step = solve(&mut world, config, problem)?;
-        world.apply(step, config.range);
+        world.apply(step);
         first.get_or_insert(step);
         // Orders reach only those who stay in touch.
         if !holds(&world, &imagined, 1) {
@@ -156,7 +156,7 @@ fn gather(world: &World, config: &Config, k: usize) -> Option<Step> {
         let Some(step) = join(&world, config, &core, &movers, k.min(core.len())) else {
             return first.filter(|_| one_move(&world, config, k).is_some());
         };
-        world.apply(step, config.range);
+        world.apply(step);
         core.push(step.mover);
         first.get_or_insert(step);
     }

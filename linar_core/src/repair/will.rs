@@ -2,11 +2,13 @@
 
 use std::f64::consts::TAU;
 
-use super::search::{Problem, Search};
+use super::goals::Problem;
+use super::search::Search;
 use super::{Step, World};
 use crate::config::Config;
 use crate::geometry::{Point, distance, exclusive_area, unit_vector};
 use crate::graph::CutFinder;
+use crate::world::{Ways, path_length};
 
 /// A plan gives up margin rather than exceed the nearest Trusted robot's drive by more than this.
 const DETOUR_ALLOWANCE: f64 = 1.05;
@@ -24,7 +26,7 @@ pub(crate) fn plan_will(
     let Some(place) = world.places[subject].filter(|_| world.graph.len() > config.k + 1) else {
         return (None, false);
     };
-    let (proven, possible) = nearest_trusted(world, config.k, subject, place);
+    let (proven, possible) = nearest_trusted(world, config, subject, place);
     let problem = Problem {
         k: config.k,
         terminals: world.graph.neighbours(subject).to_vec(),
@@ -47,24 +49,35 @@ pub(crate) fn plan_will(
     (Some(step), !unbeaten)
 }
 
-/// The distances to the nearest mobile robot that is Trusted, and to the nearest that may be.
-fn nearest_trusted(world: &World, k: usize, subject: usize, place: Point) -> (Option<f64>, f64) {
+/// The drives to `place` of the nearest mobile robot that is Trusted, and of the nearest that may be.
+fn nearest_trusted(
+    world: &World,
+    config: &Config,
+    subject: usize,
+    place: Point,
+) -> (Option<f64>, f64) {
     let movers = world.located().filter(|&(vertex, _)| vertex != subject && world.mobile[vertex]);
     let mut movers: Vec<_> = movers.map(|(vertex, from)| (distance(from, place), vertex)).collect();
     movers.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut finder = CutFinder::default();
-    let mut possible = f64::INFINITY;
-    for (drive, vertex) in movers {
-        let Some(cut) = finder.find(&world.graph, world.graph.neighbours(vertex), &[vertex], k)
-        else {
-            return (Some(drive), possible.min(drive));
+    let (mut proven, mut possible) = (f64::INFINITY, f64::INFINITY);
+    for (gap, vertex) in movers {
+        if gap >= proven {
+            break;
+        }
+        let around = world.graph.neighbours(vertex);
+        let Some(cut) = finder.find(&world.graph, around, &[vertex], config.k) else {
+            let ways = Ways::new(&config.floor, config.radius, &[]);
+            let path = world.places[vertex].and_then(|from| ways.path(from, place, proven));
+            proven = path.map_or(proven, |path| path_length(&path).min(proven));
+            continue;
         };
         let has_rim = |side: &Vec<usize>| side.iter().any(|&other| world.places[other].is_none());
         if has_rim(&cut.side) && cut.sides(&world.graph, &[vertex]).iter().all(has_rim) {
-            possible = possible.min(drive);
+            possible = possible.min(gap);
         }
     }
-    (None, possible)
+    (Some(proven).filter(|drive| drive.is_finite()), possible.min(proven))
 }
 
 /// The drive with the least sum of distance and lost area, as beta weighs them.

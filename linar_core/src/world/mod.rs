@@ -15,7 +15,7 @@ mod ways;
 
 pub use floor::Floor;
 pub use grid::{Grid, GridError, MAX_CELLS};
-pub(crate) use lattice::{Lattice, Regions};
+pub(crate) use lattice::{Lattice, Node, Regions, Window};
 pub(crate) use link::Footprint;
 pub use link::LinkModel;
 pub(crate) use ways::Ways;

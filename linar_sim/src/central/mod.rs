@@ -3,14 +3,16 @@
 //! left open. They ignore beta, margin and clearance.
 
 mod plan;
+mod roads;
 mod traffic;
 
 use linar_core::geometry::distance;
-use linar_core::{Config, Graph, Point, Status};
+use linar_core::{Config, Point, Status};
 
+use self::roads::Roads;
 use self::traffic::{Tree, beacon_len};
-use crate::checker;
-use crate::run::{Change, Drive, Incident, Moment, Run, Scenario};
+use crate::checker::Truth;
+use crate::run::{Change, Detailed, Drive, Incident, Moment, Run, Scenario, Trip};
 
 /// A central algorithm.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,29 +51,34 @@ impl Baseline {
 /// # Panics
 /// If a robot's index is out of bounds.
 pub fn simulate(baseline: Baseline, scenario: &Scenario) -> Run {
+    simulate_in_detail(baseline, scenario).run
+}
+
+/// Like [`simulate`], with the paths too.
+pub fn simulate_in_detail(baseline: Baseline, scenario: &Scenario) -> Detailed {
     let mut swarm = Swarm::new(scenario);
     swarm.gather();
     let joint =
         (0..swarm.robots.len()).filter(|&robot| swarm.robots[robot].status != Status::Trusted);
     let (joint, wrong_statuses) = (joint.collect(), swarm.wrong_statuses());
-    let events: Vec<_> =
+    let (events, trips): (Vec<_>, Vec<_>) =
         scenario.failures.iter().map(|failed| swarm.answer(baseline, failed)).collect();
     let survivors = swarm.places(&swarm.live());
-    let drives = events.iter().flat_map(|incident| &incident.moves);
     swarm.trace.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-    Run {
+    let run = Run {
         joint,
         wrong_statuses,
-        kappa: Graph::unit_disk(&survivors, scenario.config.range).connectivity(),
+        kappa: swarm.truth.links.graph(&survivors).connectivity(),
         survivors,
-        distance: drives.fold(0.0, |sum, drive| sum + distance(drive.from, drive.to)),
+        distance: trips.iter().flatten().fold(0.0, |sum, trip| sum + trip.length()),
         events,
         bytes: swarm.bytes as u64,
         beacon_bytes: swarm.beacon_bytes as u64,
         settled: true,
         trace: swarm.trace,
         ..Run::default()
-    }
+    };
+    Detailed { run, trips }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -84,6 +91,8 @@ struct Robot {
 
 struct Swarm<'a> {
     scenario: &'a Scenario,
+    truth: Truth,
+    roads: Roads<'a>,
     robots: Vec<Robot>,
     /// Where the first sink stands, and the spares wait.
     depot: Point,
@@ -105,6 +114,8 @@ impl<'a> Swarm<'a> {
         let depot = nearest(places, 0..places.len(), centre).map_or(centre, |sink| places[sink]);
         Self {
             scenario,
+            truth: Truth { links: scenario.config.link_model(), k: scenario.config.k },
+            roads: Roads::new(&scenario.config),
             robots,
             depot,
             seconds: 0.0,
@@ -155,7 +166,7 @@ impl<'a> Swarm<'a> {
         let places = self.places(members);
         let candidates = (0..members.len()).filter(|&vertex| self.robots[members[vertex]].is_alive);
         let sink = nearest(&places, candidates, self.depot).filter(|_| self.has_radio())?;
-        Some(Tree::new(members, places, self.scenario.config.range, sink))
+        Some(Tree::new(members, places, &self.truth.links, sink))
     }
 
     fn gather(&mut self) {
@@ -173,7 +184,7 @@ impl<'a> Swarm<'a> {
             return;
         }
         let (live, config) = (self.live(), &self.scenario.config);
-        let joint = Graph::unit_disk(&self.places(&live), config.range).joint_vertices(config.k);
+        let joint = self.truth.links.graph(&self.places(&live)).joint_vertices(config.k);
         for (vertex, robot) in live.into_iter().enumerate() {
             let status =
                 if joint.binary_search(&vertex).is_ok() { Status::Joint } else { Status::Trusted };
@@ -188,13 +199,13 @@ impl<'a> Swarm<'a> {
         if self.has_radio() {
             return 0;
         }
-        let (live, config) = (self.live(), &self.scenario.config);
+        let live = self.live();
         let statuses: Vec<_> = live.iter().map(|&robot| self.robots[robot].status).collect();
-        checker::wrong_statuses(&self.places(&live), &statuses, config.range, config.k)
+        self.truth.wrong_statuses(&self.places(&live), &statuses)
     }
 
-    fn answer(&mut self, baseline: Baseline, failed: &[usize]) -> Incident {
-        let Config { k, range, speed, beacon_period, failure_timeout, .. } = self.scenario.config;
+    fn answer(&mut self, baseline: Baseline, failed: &[usize]) -> (Incident, Vec<Trip>) {
+        let Config { speed, beacon_period, failure_timeout, .. } = self.scenario.config;
         let members = self.live();
         let holes: Vec<_> =
             failed.iter().copied().filter(|&robot| self.robots[robot].is_alive).collect();
@@ -207,14 +218,22 @@ impl<'a> Swarm<'a> {
         let mut noticed = (failure_timeout - beacon_period / 2).as_secs_f64();
         let mut moves = Vec::new();
         if let Some(tree) = self.routes(&members) {
-            moves = plan::repair(baseline, &self.robots, &holes, self.depot, &self.scenario.config);
+            let sink = plan::Sink { truth: &self.truth, roads: &self.roads, depot: self.depot };
+            moves = sink.repair(baseline, &self.robots, &holes);
             self.transmit(tree.alarm_len(&holes) + tree.orders_len(&moves));
             noticed += tree.round_trip_seconds(&holes, &moves);
         }
         let set_off = self.seconds + noticed;
         let mut seconds = noticed;
-        moves.sort_by(|a, b| distance(a.from, a.to).total_cmp(&distance(b.from, b.to)));
-        for &Drive { robot, from, to } in &moves {
+        let trip = |&Drive { robot, from, to }: &Drive| {
+            let (path, metres) = self.roads.path(from, to).zip(self.roads.length(from, to))?;
+            let (start, end) = (set_off, set_off + metres / speed);
+            Some(Trip { robot, planned: path.clone(), path, start, end })
+        };
+        let mut trips: Vec<_> = moves.iter().filter_map(trip).collect();
+        trips.sort_by(|a, b| a.length().total_cmp(&b.length()));
+        for trip in &trips {
+            let Drive { robot, from, to } = trip.drive();
             while self.robots.len() <= robot {
                 self.record(0.0, self.robots.len(), Change::Status(Status::Trusted));
                 self.robots.push(Robot {
@@ -225,22 +244,22 @@ impl<'a> Swarm<'a> {
                 });
             }
             self.robots[robot].place = to;
-            let driving = distance(from, to) / speed;
-            seconds = noticed + driving;
+            seconds = noticed + trip.length() / speed;
             self.record(set_off, robot, Change::Departed);
-            self.record(set_off + driving, robot, Change::Stopped(to));
+            self.record(trip.end, robot, Change::Stopped(to));
         }
         self.pass(seconds);
         self.classify();
         self.pass(beacon_period.as_secs_f64() * 2.0);
-        Incident {
+        let incident = Incident {
             failed: failed.to_vec(),
-            outcome: checker::outcome(&after_failure, &self.places(&self.live()), range, k),
-            moves,
+            outcome: self.truth.outcome(&after_failure, &self.places(&self.live())),
+            moves: trips.iter().map(Trip::drive).collect(),
             seconds,
             wrong_statuses: self.wrong_statuses(),
             health: None,
-        }
+        };
+        (incident, trips)
     }
 }
 

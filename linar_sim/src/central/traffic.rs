@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 
 use linar_core::message::{Beacon, PROTOCOL_VERSION, Packet, Place};
 use linar_core::wire::encoded_len;
+use linar_core::world::LinkModel;
 use linar_core::{Config, Graph, Point, RobotId};
 use pathfinding::prelude::bfs_reach;
 use serde::Serialize;
@@ -65,8 +66,13 @@ pub(super) struct Tree {
 }
 
 impl Tree {
-    pub(super) fn new(members: &[usize], places: Vec<Point>, range: f64, sink: usize) -> Self {
-        let graph = Graph::unit_disk(&places, range);
+    pub(super) fn new(
+        members: &[usize],
+        places: Vec<Point>,
+        links: &LinkModel,
+        sink: usize,
+    ) -> Self {
+        let graph = links.graph(&places);
         let mut parents = vec![None; graph.len()];
         for vertex in bfs_reach(sink, |&vertex| graph.neighbours(vertex).iter().copied()) {
             for &child in graph.neighbours(vertex).iter().filter(|&&child| child != sink) {

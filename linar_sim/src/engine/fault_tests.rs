@@ -215,7 +215,11 @@ fn a_robot_that_comes_back_calls_off_its_repair_and_blames_nobody() {
     swarm.run_for(seconds(12));
     swarm.revive(0, true);
     assert_restored(&mut swarm);
-    assert!(swarm.drives.len() == 1 && swarm.drives[0].to != plan.goal, "{:?}", swarm.drives);
+    assert!(
+        swarm.drives.len() == 1 && swarm.drives[0].drive().to != plan.goal,
+        "{:?}",
+        swarm.drives
+    );
     assert!(swarm.reports().next().unwrap().failed.is_empty());
 }
 

@@ -8,20 +8,25 @@ mod swarm;
 
 use std::time::Duration;
 
-use linar_core::{Config, Graph, Status};
+use linar_core::Status;
 
 pub(crate) use swarm::{Swarm, Wheels};
 
-use crate::checker;
-use crate::run::{Incident, Run, Scenario};
+use crate::checker::Truth;
+use crate::run::{Detailed, Incident, Run, Scenario, Trip};
 
 /// Lets the swarm settle, then puts it through each failure in turn.
 ///
 /// # Panics
-/// If the scenario's settings fail [`Config::validate`], a position is not usable, or a robot's
+/// If the scenario's settings fail [`linar_core::Config::validate`], a position is not usable, or a robot's
 /// index is out of bounds.
 pub fn simulate(scenario: &Scenario) -> Run {
-    let Config { k, range, .. } = scenario.config;
+    simulate_in_detail(scenario).run
+}
+
+/// Like [`simulate`], with the paths too.
+pub fn simulate_in_detail(scenario: &Scenario) -> Detailed {
+    let truth = Truth { links: scenario.config.link_model(), k: scenario.config.k };
     let mut configs = vec![scenario.config.clone(); scenario.positions.len()];
     for &robot in &scenario.immobile {
         configs[robot].mobile = false;
@@ -33,10 +38,11 @@ pub fn simulate(scenario: &Scenario) -> Run {
     let statuses = swarm.statuses();
     let mut run = Run {
         joint: (0..statuses.len()).filter(|&robot| statuses[robot] != Status::Trusted).collect(),
-        wrong_statuses: checker::wrong_statuses(&swarm.places(), &statuses, range, k),
+        wrong_statuses: truth.wrong_statuses(&swarm.places(), &statuses),
         health: swarm.reports().next().map(|report| report.health),
         ..Run::default()
     };
+    let mut trips = Vec::new();
     for failed in &scenario.failures {
         let (failed_at, earlier_drives) = (swarm.now, swarm.drives.len());
         failed.iter().for_each(|&robot| swarm.kill(robot));
@@ -45,22 +51,24 @@ pub fn simulate(scenario: &Scenario) -> Run {
         let at_rest = swarm.places();
         run.events.push(Incident {
             failed: failed.clone(),
-            outcome: checker::outcome(&after_failure, &at_rest, range, k),
-            moves: swarm.drives[earlier_drives..].to_vec(),
+            outcome: truth.outcome(&after_failure, &at_rest),
+            moves: swarm.drives[earlier_drives..].iter().map(Trip::drive).collect(),
             seconds: swarm.last_response.saturating_sub(failed_at).as_secs_f64(),
-            wrong_statuses: checker::wrong_statuses(&at_rest, &swarm.statuses(), range, k),
+            wrong_statuses: truth.wrong_statuses(&at_rest, &swarm.statuses()),
             health: swarm.reports().next().map(|report| report.health),
         });
+        trips.push(swarm.drives[earlier_drives..].to_vec());
     }
     let survivors = swarm.places();
-    Run {
-        kappa: Graph::unit_disk(&survivors, range).connectivity(),
+    let run = Run {
+        kappa: truth.links.graph(&survivors).connectivity(),
         survivors,
-        distance: swarm.drives.iter().fold(0.0, |sum, drive| sum + (drive.to - drive.from).norm()),
+        distance: swarm.drives.iter().fold(0.0, |sum, drive| sum + drive.length()),
         bytes: swarm.bytes,
         beacon_bytes: swarm.beacon_bytes,
         settled,
         trace: swarm.trace.unwrap_or_default(),
         ..run
-    }
+    };
+    Detailed { run, trips }
 }

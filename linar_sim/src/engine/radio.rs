@@ -2,14 +2,14 @@
 
 use std::time::Duration;
 
-use linar_core::geometry::in_range;
-use linar_core::{Graph, Point};
+use linar_core::Point;
+use linar_core::world::LinkModel;
 use rand::Rng;
 
 /// The time that every broadcast takes at least.
 pub(super) const DELAY: Duration = Duration::from_millis(5);
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Radio {
     /// The chance that one robot misses one broadcast.
     pub loss: f64,
@@ -19,16 +19,18 @@ pub(crate) struct Radio {
     pub jitter: Duration,
     /// Pairs of a sender and a robot that cannot hear it.
     pub blocked: Vec<(usize, usize)>,
-    range: f64,
+    /// The true links, which no robot sees.
+    links: LinkModel,
     places: Vec<Point>,
     in_reach: Vec<Vec<usize>>,
 }
 
 impl Radio {
-    pub(super) fn new(places: &[Point], range: f64) -> Self {
-        let graph = Graph::unit_disk(places, range);
+    pub(super) fn new(places: &[Point], links: LinkModel) -> Self {
+        let graph = links.graph(places);
         let in_reach = (0..places.len()).map(|robot| graph.neighbours(robot).to_vec()).collect();
-        Self { range, places: places.to_vec(), in_reach, ..Self::default() }
+        let (jitter, blocked, places) = (Duration::ZERO, Vec::new(), places.to_vec());
+        Self { loss: 0.0, duplication: 0.0, jitter, blocked, links, places, in_reach }
     }
 
     /// Ends every fault.
@@ -56,7 +58,7 @@ impl Radio {
             self.in_reach[other].retain(|&neighbour| neighbour != robot);
         }
         for other in 0..self.places.len() {
-            if other != robot && in_range(place, self.places[other], self.range) {
+            if other != robot && self.links.links(place, self.places[other]) {
                 self.in_reach[other].push(robot);
                 self.in_reach[robot].push(other);
             }

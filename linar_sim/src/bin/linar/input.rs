@@ -4,16 +4,17 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail, ensure};
-use linar_core::geometry::{distance, in_range};
+use linar_core::geometry::in_range;
+use linar_core::world::{Grid, LinkModel};
 use linar_core::{Config, Graph, Point};
-use linar_sim::generate::MAX_ROBOTS;
-use linar_sim::layout::{self, Layout};
+use linar_files::layout::{self, Layout, MAX_ROBOTS};
 
 use crate::output;
+use crate::site::{self, Site};
 
 /// A range in the wrong unit links every pair, which would fill the memory.
 const MAX_LINKS: usize = 20_000_000;
-/// Suggesting a range looks at every pair.
+/// Suggesting a range looks at every pair. Counting walls makes that far slower.
 const MAX_ROBOTS_TO_SUGGEST: usize = 10_000;
 
 #[derive(clap::Args)]
@@ -30,6 +31,8 @@ pub(crate) struct Args {
     /// Leave out rows with no usable position or id, instead of stopping
     #[arg(long)]
     skip_bad_rows: bool,
+    #[command(flatten)]
+    site: site::Args,
 }
 
 /// A layout with its range and k decided.
@@ -39,6 +42,11 @@ pub(crate) struct Swarm {
     pub layout: Layout,
     pub positions: Vec<Point>,
     pub range: f64,
+    /// The range and the floor, and defaults for the rest.
+    pub config: Config,
+    pub map: Option<Grid>,
+    pub keepout: Option<Grid>,
+    pub links: LinkModel,
     pub graph: Graph,
     /// A complete graph has none.
     pub weakest_cut: Option<Vec<usize>>,
@@ -48,33 +56,52 @@ pub(crate) struct Swarm {
 
 impl Args {
     pub(crate) fn load(&self) -> anyhow::Result<Swarm> {
-        let file = self.file.display();
+        let file = self.file.display().to_string();
         let layout = layout::read(&self.file, self.skip_bad_rows)?;
         for note in &layout.notes {
             output::tell("note", format_args!("{file}: {note}"));
         }
         let positions = layout.positions();
+        let mut config = Config::new(1, 1.0);
+        let Site { map, keepout } = self.site.load(&layout.settings, &file, &mut config)?;
+        site::check_starts(&layout, &file, &config)?;
+        let walls = config.link_model();
+        let hint = || suggest_range(&positions, &walls);
         let Some(range) = self.range.or(layout.settings.range) else {
-            bail!("{file} gives no range: pass --range in metres{}", suggest_range(&positions));
+            bail!("{file} gives no range: pass --range in metres{}", hint());
         };
-        Config::new(1, range).validate().with_context(|| self.source("range", self.range))?;
+        config.range = range;
+        config.validate().with_context(|| self.source("range", self.range))?;
         ensure!(
             !has_too_many_links(&positions, range),
             "{file}: a range of {range} m gives more than the limit of {MAX_LINKS} links"
         );
-        let graph = Graph::unit_disk(&positions, range);
+        let links = config.link_model();
+        let graph = links.graph(&positions);
         let weakest_cut = graph.weakest_cut();
         let kappa = weakest_cut.as_ref().map_or(graph.len() - 1, Vec::len);
         let given = self.k.map(|k| k as usize).or(layout.settings.k);
         ensure!(given != Some(0), "{file}: `k` must be at least 1");
         if given.is_none() && kappa == 0 {
-            let hint = suggest_range(&positions);
-            output::tell("note", format_args!("{file} is not connected, so k is 1{hint}"));
+            output::tell("note", format_args!("{file} is not connected, so k is 1{}", hint()));
         }
         let k = given.unwrap_or(kappa.max(1));
         let title = self.file.file_name().filter(|&name| name != "-");
         let title = title.map_or("standard input".into(), |name| name.to_string_lossy().into());
-        Ok(Swarm { title, layout, positions, range, graph, weakest_cut, kappa, k })
+        Ok(Swarm {
+            title,
+            layout,
+            positions,
+            range,
+            config,
+            map,
+            keepout,
+            links,
+            graph,
+            weakest_cut,
+            kappa,
+            k,
+        })
     }
 
     /// Where a setting came from: its flag if that was given, or else the file.
@@ -110,7 +137,11 @@ impl Swarm {
     pub(crate) fn size(&self) -> String {
         let robots = output::count(self.graph.len(), "robot");
         let links = output::count(self.graph.edges().count(), "link");
-        format!("{robots}, {links} of at most {} m", self.range)
+        let walls = match self.links.is_disc() {
+            true => String::new(),
+            false => format!(", less {} dB a wall", self.config.wall_loss),
+        };
+        format!("{robots}, {links} of at most {} m{walls}", self.range)
     }
 
     /// Kappa, and how it stands to k.
@@ -125,8 +156,9 @@ impl Swarm {
 }
 
 /// The longest link of a minimum spanning tree, as the end of a sentence.
-fn suggest_range(places: &[Point]) -> String {
-    if !(2..=MAX_ROBOTS_TO_SUGGEST).contains(&places.len()) {
+fn suggest_range(places: &[Point], links: &LinkModel) -> String {
+    let most = if links.is_disc() { MAX_ROBOTS_TO_SUGGEST } else { MAX_ROBOTS_TO_SUGGEST / 20 };
+    if !(2..=most).contains(&places.len()) {
         return String::new();
     }
     let mut outside: Vec<_> = places.iter().map(|&place| (f64::INFINITY, place)).collect();
@@ -135,7 +167,7 @@ fn suggest_range(places: &[Point]) -> String {
     while !outside.is_empty() {
         let mut nearest = 0;
         for index in 0..outside.len() {
-            outside[index].0 = outside[index].0.min(distance(outside[index].1, newest));
+            outside[index].0 = outside[index].0.min(links.span(outside[index].1, newest));
             if outside[index].0 < outside[nearest].0 {
                 nearest = index;
             }

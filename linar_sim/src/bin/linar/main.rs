@@ -9,6 +9,7 @@ mod output;
 mod picture;
 mod replay;
 mod sim;
+mod site;
 mod walls;
 
 use std::io::{self, BufWriter, Write};

@@ -6,12 +6,11 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, anyhow, ensure};
-use linar_core::geometry::distance;
 use linar_core::{Config, Health, Point};
 use linar_sim::central::{self, Baseline};
 use linar_sim::coverage::Account;
 use linar_sim::engine;
-use linar_sim::run::{Incident, Outcome, Run, Scenario};
+use linar_sim::run::{Detailed, Incident, Outcome, Run, Scenario, Trip};
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
@@ -70,28 +69,29 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<()> {
     args.input.check_output(args.html.as_deref())?;
     let mut swarm = args.input.load()?;
     let scenario = scenario(args, &swarm)?;
-    let run = simulate(&args.algorithm, scenario.clone())?;
-    name_spares(&mut swarm, &run);
-    let coverage = Account::of(&scenario, &run);
+    let detailed = simulate(&args.algorithm, scenario.clone())?;
+    let run = &detailed.run;
+    name_spares(&mut swarm, run);
+    let coverage = Account::of(&scenario, run);
     if !run.settled {
         output::tell("note", "the swarm did not come to rest within the simulator's time limit");
     }
     if let Some(path) = &args.html {
-        output::save(path, &replay::page(&swarm, &scenario.immobile, &args.algorithm, &run))?;
+        output::save(path, &replay::page(&swarm, &scenario.immobile, &args.algorithm, run))?;
     }
     if args.json {
-        return output::json(out, &Summary::new(args, &swarm, &run, coverage));
+        return output::json(out, &Summary::new(args, &swarm, &detailed, coverage));
     }
-    describe(args, &swarm, &run, out)?;
+    describe(args, &swarm, &detailed, out)?;
     Ok(describe_coverage(coverage, out)?)
 }
 
-fn simulate(algorithm: &str, mut scenario: Scenario) -> anyhow::Result<Run> {
+fn simulate(algorithm: &str, mut scenario: Scenario) -> anyhow::Result<Detailed> {
     if let Some(baseline) = Baseline::named(algorithm) {
-        return Ok(central::simulate(baseline, &scenario));
+        return Ok(central::simulate_in_detail(baseline, &scenario));
     }
     scenario.config.algorithm = algorithm.parse()?;
-    Ok(engine::simulate(&scenario))
+    Ok(engine::simulate_in_detail(&scenario))
 }
 
 /// Adds the spare robots that `basic` sent out to the layout, where they waited.
@@ -156,7 +156,8 @@ fn scenario(args: &Args, swarm: &Swarm) -> anyhow::Result<Scenario> {
 
 fn config(args: &Args, swarm: &Swarm) -> anyhow::Result<Config> {
     let file = &swarm.layout.settings;
-    let mut config = Config::new(swarm.k, swarm.range);
+    let mut config = swarm.config.clone();
+    config.k = swarm.k;
     config.beta = args.beta.or(file.beta).unwrap_or(config.beta);
     config.margin = args.margin.or(file.margin).unwrap_or(config.margin);
     // As published, `paper` drives onto the failed robot's very place.
@@ -221,13 +222,18 @@ struct Move<'a> {
     id: &'a str,
     from: [f64; 2],
     to: [f64; 2],
+    path: Vec<[f64; 2]>,
+    start: f64,
+    end: f64,
 }
 
 impl<'a> Summary<'a> {
-    fn new(args: &'a Args, swarm: &'a Swarm, run: &Run, coverage: Account) -> Self {
+    fn new(args: &'a Args, swarm: &'a Swarm, detailed: &Detailed, coverage: Account) -> Self {
+        let (run, trips) = (&detailed.run, &detailed.trips);
+        let event = |(incident, trips): (_, &Vec<_>)| Event::new(swarm, incident, trips);
         Self {
             joint: swarm.names(&run.joint),
-            events: run.events.iter().map(|incident| Event::new(swarm, incident)).collect(),
+            events: run.events.iter().zip(trips).map(event).collect(),
             kappa: run.kappa,
             // An empty sum of floats is -0.
             distance: run.distance + 0.0,
@@ -244,11 +250,14 @@ impl<'a> Summary<'a> {
 }
 
 impl<'a> Event<'a> {
-    fn new(swarm: &'a Swarm, incident: &Incident) -> Self {
-        let moves = incident.moves.iter().map(|drive| Move {
-            id: swarm.name(drive.robot),
-            from: drive.from.into(),
-            to: drive.to.into(),
+    fn new(swarm: &'a Swarm, incident: &Incident, trips: &[Trip]) -> Self {
+        let moves = trips.iter().map(|trip| Move {
+            id: swarm.name(trip.robot),
+            from: trip.drive().from.into(),
+            to: trip.drive().to.into(),
+            path: trip.path.iter().map(|&corner| corner.into()).collect(),
+            start: trip.start,
+            end: trip.end,
         });
         Self {
             failed: swarm.names(&incident.failed),
@@ -269,7 +278,13 @@ pub(crate) fn complaint(health: Option<Health>) -> Option<String> {
     }
 }
 
-fn describe(args: &Args, swarm: &Swarm, run: &Run, out: &mut impl Write) -> io::Result<()> {
+fn describe(
+    args: &Args,
+    swarm: &Swarm,
+    detailed: &Detailed,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let run = &detailed.run;
     output::field(out, "Layout", swarm.size())?;
     output::field(out, "Connectivity", swarm.connectivity())?;
     output::field(out, "Algorithm", &args.algorithm)?;
@@ -284,9 +299,9 @@ fn describe(args: &Args, swarm: &Swarm, run: &Run, out: &mut impl Write) -> io::
     if run.events.is_empty() {
         writeln!(out, "No robot failed: try --fail ID or --fail-random 0.2.")?;
     }
-    for (number, incident) in (1..).zip(&run.events) {
+    for (number, (incident, trips)) in (1..).zip(run.events.iter().zip(&detailed.trips)) {
         write!(out, "{number:>3}. ")?;
-        describe_incident(swarm, incident, out)?;
+        describe_incident(swarm, incident, trips, out)?;
     }
     writeln!(out)?;
     let verdict = if run.kappa >= swarm.k { "" } else { "not " };
@@ -319,7 +334,12 @@ fn describe_coverage(coverage: Account, out: &mut impl Write) -> io::Result<()> 
     })
 }
 
-fn describe_incident(swarm: &Swarm, incident: &Incident, out: &mut impl Write) -> io::Result<()> {
+fn describe_incident(
+    swarm: &Swarm,
+    incident: &Incident,
+    trips: &[Trip],
+    out: &mut impl Write,
+) -> io::Result<()> {
     write!(out, "{} failed: ", swarm.names(&incident.failed).join(", "))?;
     match (incident.outcome, complaint(incident.health)) {
         (Outcome::Unaffected, _) => writeln!(out, "unaffected")?,
@@ -328,8 +348,8 @@ fn describe_incident(swarm: &Swarm, incident: &Incident, out: &mut impl Write) -
         (Outcome::Degraded, Some(reason)) => writeln!(out, "degraded ({reason})")?,
     }
     let place = |point: Point| format!("({:.2}, {:.2})", point.x, point.y);
-    incident.moves.iter().try_for_each(|drive| {
-        let (name, metres) = (swarm.name(drive.robot), distance(drive.from, drive.to));
+    trips.iter().try_for_each(|trip| {
+        let (name, metres, drive) = (swarm.name(trip.robot), trip.length(), trip.drive());
         writeln!(
             out,
             "     {name} drove {metres:.2} m, from {} to {}",

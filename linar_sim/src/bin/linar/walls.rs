@@ -4,9 +4,8 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use linar_core::world::Grid;
-use linar_files::map;
 
-use crate::output;
+use crate::{output, site};
 
 /// A box follows a wall past this many cells that need no cover.
 const MAX_GAP: usize = 12;
@@ -28,10 +27,7 @@ struct Walls {
 }
 
 pub(crate) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<()> {
-    let map::Map { grid, notes, .. } = map::read(&args.map)?;
-    for note in notes {
-        output::tell("note", format_args!("{}: {note}", args.map.display()));
-    }
+    let grid = site::read(&args.map)?;
     let metres = |cells: i64| (cells as f64 * grid.resolution * 1e6).round() / 1e6;
     let corners = |Block { first, last }| [first[0], first[1], last[0] + 1, last[1] + 1];
     let boxes = cover(&grid).into_iter().map(|block| corners(block).map(metres)).collect();

@@ -1,13 +1,15 @@
-//! A simulated robot's wheels and pose sensor.
+//! A simulated robot's wheels and pose sensor. Like the bridge, a base finds its own path, round
+//! the robots that its node knows of.
 
 use std::time::Duration;
 
-use linar_core::geometry::distance;
-use linar_core::{Input, Point};
+use linar_core::geometry::{distance, keeps_away};
+use linar_core::world::{RESERVE, path_length};
+use linar_core::{Config, Input, Point, Robot};
 use rand::Rng;
 
 use super::{Happening, Swarm};
-use crate::run::{Change, Drive};
+use crate::run::{Change, Trip};
 
 /// How a base answers a goal.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -22,29 +24,79 @@ pub(crate) enum Wheels {
     Fatal(f64),
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Trip {
-    from: Point,
-    /// The goal, or where the wheels give out.
-    end: Point,
+/// A drive that is under way.
+#[derive(Clone, Debug)]
+pub(super) struct Motion {
+    goal: Point,
+    /// The path as it was first planned.
+    planned: Vec<Point>,
+    /// The corners passed, and those still ahead. There are none ahead if there is no way.
+    behind: Vec<Point>,
+    ahead: Vec<Point>,
     began: Duration,
+    driven: f64,
+    /// The metres after which the wheels give out.
+    endurance: f64,
     wheels: Wheels,
 }
 
+impl Motion {
+    /// Drives on from `here` until it has come `metres` in all, and returns the new place.
+    fn advance(&mut self, mut here: Point, metres: f64) -> Point {
+        let metres = metres.min(self.endurance);
+        while let Some(&next) = self.ahead.first() {
+            let leg = distance(here, next);
+            if self.driven + leg > metres {
+                let share = (metres - std::mem::replace(&mut self.driven, metres)) / leg;
+                return here.lerp(&next, share);
+            }
+            (here, self.driven) = (self.ahead.remove(0), self.driven + leg);
+            self.behind.push(here);
+        }
+        here
+    }
+
+    fn is_over(&self) -> bool {
+        self.ahead.is_empty() || self.driven >= self.endurance
+    }
+
+    /// Finds another path if a robot stands in the way of the present one.
+    fn steer(&mut self, here: Point, robots: &[Point], config: &Config) {
+        let berth = 2.0 * config.radius + RESERVE / 2.0;
+        let starts = std::iter::once(&here).chain(&self.ahead);
+        if starts.zip(&self.ahead).all(|(&a, &b)| keeps_away(a, b, robots, berth)) {
+            return;
+        }
+        self.behind.extend((self.behind.last() != Some(&here)).then_some(here));
+        let path = config.floor.path(here, self.goal, config.radius, robots);
+        self.ahead = path.map(|path| path[1..].to_vec()).unwrap_or_default();
+    }
+}
+
 impl Swarm {
+    fn known_robots(&self, index: usize) -> Vec<Point> {
+        let node = &self.nodes[index];
+        let robot = node.robot.as_ref().filter(|_| !node.config.floor.is_open());
+        robot.map(Robot::obstacles).unwrap_or_default()
+    }
+
     pub(super) fn set_off(&mut self, index: usize, goal: Point) {
         self.halt(index);
-        let (from, node) = (self.radio.place(index), &mut self.nodes[index]);
-        let wheels = node.wheels;
-        let end = match wheels {
-            Wheels::Sound => goal,
-            Wheels::Stuck => from,
+        let (from, robots) = (self.radio.place(index), self.known_robots(index));
+        let node = &mut self.nodes[index];
+        let path = node.config.floor.path(from, goal, node.config.radius, &robots);
+        let (planned, wheels) = (path.unwrap_or(vec![from]), node.wheels);
+        let endurance = match wheels {
+            Wheels::Sound => f64::INFINITY,
+            Wheels::Stuck => 0.0,
             Wheels::BlockedOnce(share) | Wheels::Fatal(share) => {
                 node.wheels = Wheels::Sound;
-                from + (goal - from) * share
+                path_length(&planned) * share
             }
         };
-        node.trip = Some(Trip { from, end, began: self.now, wheels });
+        let (behind, ahead, began) = (vec![from], planned[1..].to_vec(), self.now);
+        node.motion =
+            Some(Motion { goal, planned, behind, ahead, began, driven: 0.0, endurance, wheels });
         node.sense_at = None;
         self.record(index, Change::Departed);
         self.sense_soon(index);
@@ -53,30 +105,28 @@ impl Swarm {
     /// Ends a robot's drive where it is now.
     pub(super) fn halt(&mut self, index: usize) {
         self.roll(index);
-        if let Some(trip) = self.nodes[index].trip.take() {
-            let to = self.radio.place(index);
-            self.drives.push(Drive { robot: index, from: trip.from, to });
-            self.last_response = self.now;
-            self.record(index, Change::Stopped(to));
-            self.sense_soon(index);
-        }
+        let node = &mut self.nodes[index];
+        let Some(Motion { planned, behind: mut path, began, driven, .. }) = node.motion.take()
+        else {
+            return;
+        };
+        let to = self.radio.place(index);
+        path.extend((path.len() < 2 || path.last() != Some(&to)).then_some(to));
+        let start = began.as_secs_f64();
+        let end = start + driven / node.config.speed;
+        self.drives.push(Trip { robot: index, path, planned, start, end });
+        self.last_response = self.now;
+        self.record(index, Change::Stopped(to));
+        self.sense_soon(index);
     }
 
-    /// Brings a driving robot's place up to date, and returns its trip if that is at its end.
-    fn roll(&mut self, index: usize) -> Option<Trip> {
-        let node = &self.nodes[index];
-        let trip = node.trip?;
-        let (driven, length) = (
-            (self.now - trip.began).as_secs_f64() * node.config.speed,
-            distance(trip.from, trip.end),
-        );
-        let place = if driven >= length {
-            trip.end
-        } else {
-            trip.from + (trip.end - trip.from) * (driven / length)
-        };
-        self.radio.relocate(index, place);
-        (driven >= length).then_some(trip)
+    /// Brings a driving robot's place up to date.
+    fn roll(&mut self, index: usize) {
+        let node = &mut self.nodes[index];
+        if let Some(motion) = &mut node.motion {
+            let metres = (self.now - motion.began).as_secs_f64() * node.config.speed;
+            self.radio.relocate(index, motion.advance(self.radio.place(index), metres));
+        }
     }
 
     pub(crate) fn sense_soon(&mut self, index: usize) {
@@ -88,7 +138,7 @@ impl Swarm {
     }
 
     pub(super) fn sense(&mut self, index: usize) {
-        let finished = self.roll(index);
+        self.roll(index);
         let (place, noise) = (self.radio.place(index), self.nodes[index].noise);
         let pose = if noise > 0.0 {
             place.map(|c| c + self.rng.random_range(-noise..noise))
@@ -96,14 +146,7 @@ impl Swarm {
             place
         };
         self.give(index, Input::Pose(pose));
-        if let Some(trip) = finished {
-            self.halt(index);
-            match trip.wheels {
-                Wheels::Sound => self.give(index, Input::Arrived),
-                Wheels::Fatal(_) => self.kill(index),
-                _ => self.give(index, Input::MoveFailed),
-            }
-        }
+        self.drive_on(index);
         // A robot at rest that already announces its true place needs no more poses.
         let node = &self.nodes[index];
         let is_off_mark = || {
@@ -111,8 +154,24 @@ impl Swarm {
                 .as_ref()
                 .is_some_and(|robot| distance(robot.report().position, place) > 0.001)
         };
-        if node.is_on && (node.trip.is_some() || noise > 0.0 || is_off_mark()) {
+        if node.is_on && (node.motion.is_some() || noise > 0.0 || is_off_mark()) {
             self.sense_soon(index);
+        }
+    }
+
+    fn drive_on(&mut self, index: usize) {
+        let Some(mut motion) = self.nodes[index].motion.take() else { return };
+        let place = self.radio.place(index);
+        motion.steer(place, &self.known_robots(index), &self.nodes[index].config);
+        let end = motion.is_over().then_some((motion.wheels, place == motion.goal));
+        self.nodes[index].motion = Some(motion);
+        if let Some(end) = end {
+            self.halt(index);
+            match end {
+                (Wheels::Sound, true) => self.give(index, Input::Arrived),
+                (Wheels::Fatal(_), _) => self.kill(index),
+                _ => self.give(index, Input::MoveFailed),
+            }
         }
     }
 }

@@ -13,12 +13,12 @@ use linar_core::{Config, Event, Input, Output, Point, Report, Robot, RobotId, St
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use self::base::Trip;
+use self::base::Motion;
 pub(crate) use self::base::Wheels;
 use self::hearsay::Hearsay;
 use super::queue::Queue;
 use super::radio::{DELAY, Radio};
-use crate::run::{Change, Drive, Moment};
+use crate::run::{Change, Moment, Trip};
 
 #[derive(Debug)]
 enum Broadcast {
@@ -52,7 +52,7 @@ pub(crate) struct Node {
     /// Whether anyone has ever heard it.
     pub was_heard: bool,
     robot: Option<Robot>,
-    trip: Option<Trip>,
+    motion: Option<Motion>,
     wake_at: Option<Duration>,
     sense_at: Option<Duration>,
 }
@@ -62,7 +62,7 @@ pub(crate) struct Swarm {
     pub now: Duration,
     pub radio: Radio,
     pub nodes: Vec<Node>,
-    pub drives: Vec<Drive>,
+    pub drives: Vec<Trip>,
     pub bytes: u64,
     pub beacon_bytes: u64,
     /// When a failure was last noticed, or a drive last ended.
@@ -98,7 +98,7 @@ impl Swarm {
     pub(crate) fn new(config: &Config, places: &[Point], configs: Vec<Config>, seed: u64) -> Self {
         let mut swarm = Self {
             now: Duration::ZERO,
-            radio: Radio::new(places, config.range),
+            radio: Radio::new(places, config.link_model()),
             nodes: Vec::new(),
             drives: Vec::new(),
             bytes: 0,
@@ -131,7 +131,7 @@ impl Swarm {
             is_on: true,
             was_heard: false,
             robot: None,
-            trip: None,
+            motion: None,
             wake_at: None,
             sense_at: None,
         });

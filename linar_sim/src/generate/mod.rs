@@ -3,14 +3,19 @@
 //! Points are drawn uniformly, a range is picked between the least that gives k and the least that
 //! gives k + 1, and the points are scaled until that range is the one asked for.
 
+mod on_map;
+
 use std::collections::HashSet;
 use std::f64::consts::TAU;
 
 use linar_core::geometry::is_usable;
 use linar_core::message::MAX_NEIGHBOURS;
-use linar_core::{Graph, Point};
+use linar_core::world::LinkModel;
+use linar_core::{Config, Graph, Point};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+
+pub use on_map::{MAX_ROBOTS_ON_MAP, generate_on_map};
 
 /// The most robots in a layout, generated or read.
 pub const MAX_ROBOTS: usize = linar_files::layout::MAX_ROBOTS;
@@ -47,6 +52,8 @@ pub enum GenerateError {
     Range(f64),
     #[error("no layout in whole millimetres had kappa {0} in {DRAWS} draws: try a longer range")]
     NotFound(usize),
+    #[error("the map has no room for {robots} robots with k = {k} and links of {range} m")]
+    NoRoom { robots: usize, k: usize, range: f64 },
 }
 
 /// Distinct places, in whole millimetres, whose links of at most `range` metres have kappa `k`.
@@ -62,9 +69,13 @@ pub fn generate(
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     for _ in 0..DRAWS {
         let drawn = draw(shape, robots, k, &mut rng);
-        let least = least_range(&drawn, k, 1.0);
+        let least = least_range(&drawn, &Config::new(k, 1.0));
         // With k + 1 robots no range gives more than k.
-        let most = if robots > k + 1 { least_range(&drawn, k + 1, least) } else { least * 1.25 };
+        let most = if robots > k + 1 {
+            least_range(&drawn, &Config::new(k + 1, least))
+        } else {
+            least * 1.25
+        };
         let scale = range / (least + (most - least) * rng.random::<f64>());
         let places: Vec<_> =
             drawn.iter().map(|place| place.map(|c| (c * scale * 1e3).round() / 1e3)).collect();
@@ -114,11 +125,13 @@ fn draw(shape: Shape, robots: usize, k: usize, rng: &mut ChaCha8Rng) -> Vec<Poin
     (0..robots).map(place).collect()
 }
 
-/// The least range that makes more than `k` places k-connected, to one part in several thousand.
-fn least_range(places: &[Point], k: usize, guess: f64) -> f64 {
-    let connects = |range| Graph::unit_disk(places, range).is_k_connected(k);
-    let (mut short, mut long) = (0.0, guess);
-    while !connects(long) {
+/// The least range that makes `places` k-connected on the floor of `config`, whose own range is the
+/// first guess, to one part in several thousand. Infinite if none does.
+pub fn least_range(places: &[Point], config: &Config) -> f64 {
+    let links = |range| LinkModel::new(range, config.wall_loss, config.floor.clone());
+    let connects = |range| links(range).graph(places).is_k_connected(config.k);
+    let (mut short, mut long) = (0.0, config.range);
+    while long.is_finite() && !connects(long) {
         (short, long) = (long, long * 1.3);
     }
     while long - short > long * 2e-4 {
