@@ -9,15 +9,21 @@ SIDE, RESOLUTION, ORIGIN = 80, 0.05, -2.0
 IN_THE_WALL = (1.55, 0.0)
 
 
-def cells(wall_x=1.5):
-    """Four metres square about (0, 0), with a wall 0.1 m thick that runs north from `wall_x`."""
+def cells(wall_x=1.5, door_rows=0):
+    """Four metres square about (0, 0), with a wall 0.1 m thick along `wall_x`.
+
+    A door leaves that many rows open at its top.
+    """
     first = round((wall_x - ORIGIN) / RESOLUTION)
-    return [100 if first <= column < first + 2 else 0 for column in range(SIDE)] * SIDE
+    row = [100 if first <= column < first + 2 else 0 for column in range(SIDE)]
+    return row * (SIDE - door_rows) + [0] * SIDE * door_rows
 
 
 def write_map(path, yaw=0.0, **wall):
     image = path.with_suffix(".pgm")
-    greys = bytes(0 if cell else 254 for cell in cells(**wall))
+    grid = cells(**wall)
+    rows = (grid[row * SIDE :][:SIDE] for row in reversed(range(SIDE)))
+    greys = bytes(0 if cell else 254 for row in rows for cell in row)
     image.write_bytes(f"P5 {SIDE} {SIDE} 255\n".encode() + greys)
     shades = {"negate": 0, "free_thresh": 0.196, "occupied_thresh": 0.65}
     place = {"resolution": RESOLUTION, "origin": [ORIGIN, ORIGIN, yaw]}

@@ -85,7 +85,7 @@ def test_no_order_leads_beyond_the_geofence_or_the_greatest_move(ros, limit, goa
     bridge = Bridge(ros)
     node = LoneNode(ros, **limit).locate().befriend()
     node.order(*goal)
-    ros.wait_for_log(node.process, "declined a move: the goal is beyond")
+    ros.wait_for_log(node.process, "beyond the geofence or the greatest move")
     assert_alive_and_still(node, bridge)
 
 

@@ -94,6 +94,15 @@ def test_a_start_in_a_wall_is_an_error_but_a_later_pose_there_is_not(ros):
     node.wait_for_beacons()
 
 
+def test_max_move_counts_the_way_round_a_wall(ros):
+    bridge = Bridge(ros)
+    path = write_map(ros.folder / "map.yaml", wall_x=0.5, door_rows=20)
+    node = LoneNode(ros, map=path, max_move=2.0).agree_on_terms().locate().befriend()
+    node.order(1.2, 0)
+    ros.wait_for_log(node.process, "which is beyond `max_move`")
+    assert bridge.goals == []
+
+
 def test_a_missing_image_is_named(ros):
     path = write_map(ros.folder / "map.yaml")
     path.with_suffix(".pgm").unlink()

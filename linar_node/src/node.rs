@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use linar_core::{Event, Health, Input, Output, Point, Robot, Trouble};
+use linar_core::world::{Floor, path_length};
+use linar_core::{Config, Event, Health, Input, Output, Point, Robot, Trouble};
 use linar_ros::{FloorSource, Inbox, Ros, Throttle};
 use r2r::{QosProfile, ServiceRequest, uuid::Uuid};
 use r2r::{std_msgs::msg::Bool, std_srvs::srv::Trigger};
@@ -282,11 +283,23 @@ impl Node {
         };
         driver.stop();
         ensure!(!self.locator.is_stale(), "the pose is stale");
+        if let (Some(floor), Some(place)) = (self.floor.floor(), self.locator.position()) {
+            check_detour(floor, place, goal, &self.settings.config)?;
+        }
         tracing::info!("driving to ({:.2}, {:.2})", goal.x, goal.y);
         // The bridge must know of the dead robot before it sets off towards it.
         self.reporter.tell_obstacles(ros, robot);
         driver.start(ros.now(), goal)
     }
+}
+
+/// The core holds an order's straight line against `max_move`, but walls make the way longer.
+fn check_detour(floor: &Floor, from: Point, goal: Point, config: &Config) -> Result<()> {
+    // Where there is no way at all, the bridge says so.
+    let length = floor.path(from, goal, config.radius, &[]).map_or(0.0, |path| path_length(&path));
+    let most = config.max_move.unwrap_or(f64::MAX) + config.pose_tolerance * config.range;
+    ensure!(length <= most, "the way round the walls is {length:.1} m, which is beyond `max_move`");
+    Ok(())
 }
 
 fn end_of_move(end: Result<()>) -> Input<'static> {

@@ -19,7 +19,8 @@ const YELLOW: Colour = [1.0, 0.9, 0.3, 1.0];
 const VIOLET: Colour = [0.9, 0.5, 1.0, 1.0];
 const WHITE: Colour = [0.95, 0.95, 0.95, 1.0];
 const GREY: Colour = [0.55, 0.55, 0.58, 1.0];
-const DARK_GREY: Colour = [0.33, 0.33, 0.35, 1.0];
+/// Light enough to show on a map's floor.
+const DARK_GREY: Colour = [0.47, 0.47, 0.5, 1.0];
 
 const BASE_DIAMETER: f64 = 0.356;
 /// Bodies are true to size up to this range. Beyond it they grow, to stay visible, unless there
