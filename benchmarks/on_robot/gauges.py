@@ -28,6 +28,12 @@ def mebibytes(process: Process, kind: str = "Rss") -> float:
     return int(re.findall(rf"^{kind}: +(\d+)", text, re.MULTILINE)[0]) / 1024
 
 
+def peak_mebibytes(process: Process) -> float:
+    """The most resident memory that it has ever had."""
+    text = Path(f"/proc/{process.pid}/status").read_text()
+    return int(re.findall(r"^VmHWM:\s+(\d+)", text, re.MULTILINE)[0]) / 1024
+
+
 def logged_at(processes: Iterable[Process], text: str) -> float:
     """When the first of these logged `text`, in seconds since the epoch."""
     stamps = [line.split()[0] for p in processes for line in p.log.splitlines() if text in line]
