@@ -19,6 +19,10 @@ def nodes_of(plan):
     return {node.full_name: node for node in plan.programs if isinstance(node, Node)}
 
 
+def written(plan, name):
+    return next(text for path, text in plan.files.items() if path.name == name)
+
+
 def run_command(ros, name, *arguments):
     """Starts one of the package's Python commands, with a ROS home of the test's own."""
     command = [sys.executable, ROOT / "linar/commands" / name, *arguments]

@@ -47,3 +47,7 @@ def test_colcon_installs_all_that_the_launch_files_need(tmp_path):
     output = subprocess.check_output(["bash", "-c", use], cwd=tmp_path, text=True)
     assert output.startswith("usage: kill_robot")
     assert output.endswith(f"{prefix}/bin/linar\n")
+
+    rooms = prefix / "share/linar/config/fleets/rooms.yaml"
+    monitor = nodes_of(make_plan("monitor", tmp_path, fleet=rooms))["/linar_monitor"]
+    assert monitor.parameters["map"] == str(prefix / "share/linar/config/maps/rooms.yaml")

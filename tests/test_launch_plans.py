@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from harness import ROOT, require_tool
-from launching import CONFIG, make_plan, nodes_of
+from launching import CONFIG, make_plan, nodes_of, written
 from linar_launch.arguments import DESCRIPTIONS, defaults
 from linar_launch.document import LaunchError
 from linar_launch.plan import Command, Role
@@ -35,10 +35,6 @@ def plan(tmp_path):
         return make_plan(launch_file, tmp_path, **arguments)
 
     return plan
-
-
-def written(plan, name):
-    return next(text for path, text in plan.files.items() if path.name == name)
 
 
 def test_a_real_robot_gets_its_id_its_start_pose_and_a_driver(plan):
@@ -129,6 +125,17 @@ def test_a_world_without_physics_is_refused(plan, tmp_path):
         plan("gazebo", world=world)
 
 
+@pytest.mark.parametrize("dropped", ["", ".*::Contact.*", "<plugin .*"])
+def test_every_world_gets_the_contact_system_and_keeps_gazebos_defaults(plan, tmp_path, dropped):
+    source = tmp_path / "mine.sdf"
+    source.write_text(re.sub(dropped, "", (CONFIG / "gazebo/world.sdf").read_text()))
+    world = ElementTree.fromstring(written(plan("gazebo", world=source), "world.sdf"))
+    shipped = ElementTree.parse(CONFIG / "gazebo/world.sdf")
+    found, wanted = ([p.attrib for p in sdf.findall("world/plugin")] for sdf in (world, shipped))
+    assert found == wanted
+    assert found[-1]["name"] == "gz::sim::systems::Contact"
+
+
 def test_gazebo_has_one_clock_that_every_robot_follows(plan):
     gazebo = plan("gazebo")
     topics = yaml.safe_load(written(gazebo, "bridge.yaml"))
@@ -158,6 +165,7 @@ def test_each_model_has_its_own_pose_topics_and_wheels(plan):
     assert [float(number) for number in model.findtext("pose").split()] == [10, 2, 0, 0, 0, 0.5]
     topics = [part.text for part in model.iterfind("plugin/*") if part.tag.endswith("topic")]
     assert topics == ["/ada/commands/velocity", "/ada/odom", "/ada/ground_truth"]
+    assert model.findtext("link/sensor/contact/topic") == "/ada/contacts"
     # `ign sdf -k` does not look inside plugins.
     driven = [model.findtext(f"plugin/{side}_joint") for side in ("left", "right")]
     assert driven == [joint.get("name") for joint in model.findall("joint")]
@@ -171,7 +179,7 @@ def test_the_sdf_is_valid(tmp_path):
         check = subprocess.run([ign, "sdf", "-k", tmp_path / "checked.sdf"], capture_output=True)
         return check.returncode == 0 and b"Valid." in check.stdout
 
-    world = written(make_plan("gazebo", tmp_path), "world.sdf")
+    world = written(make_plan("gazebo", tmp_path, fleet=CONFIG / "fleets/rooms.yaml"), "world.sdf")
     assert is_valid((CONFIG / "gazebo/kobuki.sdf").read_text())
     assert is_valid(world)
     assert not is_valid(world.replace("<child>wheel_left", "<child>wheel_lost"))
