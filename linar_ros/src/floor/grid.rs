@@ -47,7 +47,7 @@ mod tests {
     fn refusal(spoil: impl FnOnce(&mut OccupancyGrid)) -> String {
         let mut message = message(0.05, 0.0);
         spoil(&mut message);
-        from_message(message, "map").err().expect("a refusal").to_string()
+        from_message(message, "map").unwrap_err().to_string()
     }
 
     #[test]
