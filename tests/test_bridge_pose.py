@@ -80,3 +80,26 @@ def test_a_base_like_gazebos_is_driven_on_simulated_time(ros):
 
     timer.cancel()
     assert bridge.process.stop() == 0, "a stopped clock does not hold up the exit"
+
+
+def test_a_clock_that_goes_back_puts_base_and_bridge_at_the_start(ros):
+    clock = ros.node.create_publisher(Clock, "/clock", 1)
+    now = Clock()
+
+    def tick():
+        carry, now.clock.nanosec = divmod(now.clock.nanosec + 20_000_000, 10**9)
+        now.clock.sec += carry
+        clock.publish(now)
+
+    ros.node.create_timer(0.02, tick)
+    bases = Bases(ros, start=(2.0, 0.0, 0.0), use_sim_time=True)
+    bridge = Bridge(ros, start_x=2, use_sim_time=True)
+    goal = bridge.start_long_drive(bases)
+    ros.wait_for(lambda: bases.position[0] > 2.5, "some way to be driven")
+    now.clock.sec = 0
+    result = bridge.result(goal)
+    assert (result.outcome, result.reason) == (Result.NO_POSE, "the world was reset")
+    bridge.wait_for_stop_command()
+    assert bases.settle() == pytest.approx((2.0, 0.0), abs=0.1)
+    assert bridge.move(2.3, 0.0).outcome == Result.ARRIVED
+    assert math.dist(bases.settle(), (2.3, 0.0)) < 0.04

@@ -9,6 +9,7 @@ from nav_msgs.msg import Odometry
 from std_msgs.msg import String
 
 from harness.robot import Bases, place
+from maps import IN_THE_WALL, write_map
 
 
 def forward(speed):
@@ -36,6 +37,27 @@ def test_discs_are_solid_and_press_the_bumper(ros):
     assert bases.settle() == pytest.approx((0.6 - 0.356, 0.0))
     assert events == [BumperEvent(bumper=BumperEvent.CENTER, state=BumperEvent.PRESSED)]
     assert (states[-1].bumper, bases.contacts) == (SensorState.BUMPER_CENTRE, 1)
+
+
+def test_a_wall_holds_the_body_while_the_wheels_count_on(ros):
+    bases = Bases(ros, start=(1.2, 0.0, 0.0), floor=write_map(ros.folder / "map.yaml"))
+    odometry = ros.record(Odometry, "/rover/odom")
+    states = ros.record(SensorState, "/rover/sensors/core")
+    commands = ros.publisher(Twist, "/rover/commands/velocity")
+    ros.node.create_timer(0.05, lambda: commands.publish(forward(0.7)))
+    ros.wait_for(lambda: odometry and odometry[-1].pose.pose.position.x > 0.5, "the wheels")
+    ros.wait_for(lambda: states and states[-1].bumper == SensorState.BUMPER_CENTRE, "the bumper")
+    assert bases.settle() == pytest.approx((1.5 - 0.178, 0.0), abs=1e-3)
+    assert bases.contacts == 1
+    assert "rover and a wall touch" in bases.process.log
+
+
+def test_a_robot_that_starts_in_a_wall_is_named(ros):
+    robot = {"name": "ada", "x": IN_THE_WALL[0], "y": IN_THE_WALL[1]}
+    fleet = ros.write_fleet([robot], map=write_map(ros.folder / "map.yaml").name)
+    sim = ros.start("kobuki_sim", fleet=fleet)
+    assert sim.wait() == 2
+    assert '"ada" starts at (1.55, 0), which is in a wall' in sim.log
 
 
 def test_one_robot_of_a_fleet_can_run_alone_and_be_carried(ros):

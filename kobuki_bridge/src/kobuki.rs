@@ -1,4 +1,4 @@
-//! The Kobuki base: its size, its limits, its motion and its hazard sensors.
+//! The Kobuki base: its limits, its motion and its hazard sensors.
 
 use nalgebra::{Isometry2, Vector2};
 use std::ops::BitOr;
@@ -8,8 +8,6 @@ pub(crate) use linar_core::Point;
 /// A place and a heading on the floor.
 pub(crate) type Pose = Isometry2<f64>;
 
-/// Two bases touch when their centres are this far apart, in metres.
-pub(crate) const DIAMETER: f64 = 0.356;
 /// Metres a second.
 pub(crate) const TOP_SPEED: f64 = 0.7;
 /// Radians a second.
@@ -56,6 +54,7 @@ pub(crate) mod side {
     pub(crate) const RIGHT: u8 = 1;
     pub(crate) const CENTRE: u8 = 2;
     pub(crate) const LEFT: u8 = 4;
+    pub(crate) const ALL: u8 = LEFT | CENTRE | RIGHT;
     /// The driver's events number the sides differently: this is indexed by an event's number.
     pub(crate) const BY_EVENT: [u8; 3] = [LEFT, CENTRE, RIGHT];
     /// The same for the wheels, whose bits are 1 for right and 2 for left.

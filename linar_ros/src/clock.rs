@@ -42,6 +42,10 @@ impl Clock {
         self.simulated.is_some()
     }
 
+    pub(crate) fn resets(&self) -> u32 {
+        self.simulated.as_ref().map_or(0, |(_, time)| time.resets)
+    }
+
     pub(crate) fn elapsed(&self) -> Duration {
         match &self.simulated {
             Some((_, time)) => time.elapsed,
@@ -62,6 +66,7 @@ impl Clock {
 struct SimulatedTime {
     reading: Option<Duration>,
     elapsed: Duration,
+    resets: u32,
 }
 
 impl SimulatedTime {
@@ -72,6 +77,7 @@ impl SimulatedTime {
         let last = self.reading.unwrap_or(reading);
         if reading >= last || last - reading > Self::RESET {
             self.elapsed = self.elapsed.saturating_add(reading.saturating_sub(last));
+            self.resets = self.resets.wrapping_add(u32::from(reading < last));
             self.reading = Some(reading);
         }
     }

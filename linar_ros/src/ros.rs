@@ -86,6 +86,11 @@ impl Ros {
         self.clock.elapsed()
     }
 
+    /// How often the simulator's clock has gone back, as it does when the world is reset.
+    pub fn clock_resets(&self) -> u32 {
+        self.clock.resets()
+    }
+
     /// The ROS time, for stamping messages.
     pub fn stamp(&self) -> Time {
         r2r::Clock::to_builtin_time(&self.clock.ros_time())

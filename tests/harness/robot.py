@@ -19,11 +19,12 @@ PATIENT = {"odometry_timeout": 5.0, "pose_wait": 30.0, "progress_timeout": 30.0}
 class Bases:
     """kobuki_sim with the base `rover` at `start`, and one that stands at each of `others`."""
 
-    def __init__(self, ros, start=(0.0, 0.0, 0.0), others=(), **parameters):
+    def __init__(self, ros, start=(0.0, 0.0, 0.0), others=(), floor=None, **parameters):
         self.ros = ros
         robots = [{"name": NAME, "x": start[0], "y": start[1], "yaw": start[2]}]
         robots += [{"name": f"other_{n}", "x": x, "y": y} for n, (x, y) in enumerate(others)]
-        self.process = ros.start("kobuki_sim", fleet=ros.write_fleet(robots), **parameters)
+        fleet = ros.write_fleet(robots, **({"map": str(floor)} if floor else {}))
+        self.process = ros.start("kobuki_sim", fleet=fleet, **parameters)
         self.truth = ros.record(Odometry, f"/{NAME}/ground_truth")
         self._contacts = ros.record(UInt32, "/sim/contacts", LATCHED)
         self._faults = ros.publisher(String, "/sim/fault")

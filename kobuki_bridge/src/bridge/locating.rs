@@ -13,6 +13,8 @@ use std::time::Duration;
 
 const MOVING_PERIOD: Duration = Duration::from_millis(95);
 const RESTING_PERIOD: Duration = Duration::from_millis(490);
+/// For this long after a simulator's reset, messages from before it may still arrive.
+const RESET_SETTLES: Duration = Duration::from_secs(1);
 
 /// Gives the newest outside pose that has arrived, whatever its message type.
 type FixSource = Box<dyn FnMut() -> Option<PoseStamped>>;
@@ -28,6 +30,8 @@ pub(super) struct Locating {
     published: Option<(Duration, Point)>,
     no_pose: Warning,
     other_frame: Option<String>,
+    clock_resets: u32,
+    reset_at: Option<Duration>,
 }
 
 impl Locating {
@@ -46,6 +50,8 @@ impl Locating {
             published: None,
             no_pose: Warning::default(),
             other_frame: None,
+            clock_resets: 0,
+            reset_at: None,
         })
     }
 
@@ -56,10 +62,7 @@ impl Locating {
             Some(at) if now > at + self.timeout => {
                 Err("odometry on `odom` has stopped: check the base's cable and power")
             }
-            Some(_) => self
-                .localizer
-                .pose()
-                .ok_or("no pose comes on `external_pose`: check its remapping and pose_source"),
+            Some(_) => self.localizer.pose(),
         }
     }
 
@@ -68,25 +71,50 @@ impl Locating {
         self.published.map_or(Point::origin(), |(_, place)| place)
     }
 
-    pub(super) fn receive(&mut self, ros: &Ros) {
+    pub(super) fn unconfirmed(&self) -> f64 {
+        self.localizer.unconfirmed()
+    }
+
+    pub(super) fn take_held(&mut self) -> bool {
+        self.localizer.take_held()
+    }
+
+    /// Gives whether a simulator has just put the robot back at its start.
+    pub(super) fn receive(&mut self, ros: &Ros, is_bumper_pressed: bool) -> bool {
         let now = ros.now();
+        let is_settling = self.reset_at.is_some_and(|at| now < at + RESET_SETTLES);
+        // The clock and the odometry both tell of a reset, in either order.
+        let clock_went_back =
+            std::mem::replace(&mut self.clock_resets, ros.clock_resets()) != self.clock_resets;
+        if clock_went_back {
+            self.localizer.restart();
+        }
+        let mut is_reset = clock_went_back;
+        let latest = read_seconds(&ros.stamp()) + 0.5;
+        let is_outdated = |stamp| (is_settling || clock_went_back) && read_seconds(&stamp) > latest;
         for message in self.odometry.drain() {
-            let Some(odometry) = read_pose(&message.pose.pose) else {
+            let stamp = read_seconds(&message.header.stamp);
+            let odometry = read_pose(&message.pose.pose);
+            let Some(odometry) = odometry.filter(|_| !is_outdated(message.header.stamp)) else {
                 continue;
             };
             self.odometry_at = Some(now);
-            match self.localizer.odometry(read_seconds(&message.header.stamp), odometry) {
+            match self.localizer.odometry(stamp, odometry, is_bumper_pressed) {
                 Some(Surprise::StartsAwayFromZero) => tracing::warn!(
                     "odometry does not start at zero: the start pose must be where the base stood when its driver started"
                 ),
                 Some(Surprise::Reset) => {
                     tracing::warn!("odometry was reset: carrying on from the last pose")
                 }
+                Some(Surprise::WorldReset) => is_reset = true,
                 None => {}
             }
         }
+        if is_reset {
+            (self.reset_at, self.published) = (Some(now), None);
+        }
         for PoseStamped { header, pose } in self.fixes.iter_mut().filter_map(|source| source()) {
-            if let Some(pose) = read_pose(&pose) {
+            if let Some(pose) = read_pose(&pose).filter(|_| !is_outdated(header.stamp.clone())) {
                 self.localizer.fix(read_seconds(&header.stamp), pose);
             }
             if header.frame_id != self.frame && self.other_frame.is_none() {
@@ -108,6 +136,7 @@ impl Locating {
         if pose.is_ok_and(is_due) {
             self.publish(ros);
         }
+        is_reset && !is_settling
     }
 
     pub(super) fn publish(&mut self, ros: &Ros) {

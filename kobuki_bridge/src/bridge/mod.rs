@@ -5,17 +5,19 @@ mod goal;
 mod leds;
 mod locating;
 mod nav2;
+mod path;
 mod sensors;
 mod settings;
 mod warning;
 mod wheels;
 
 use crate::convert::read_point;
-use crate::drive::{Ending, Outcome, Pilot, Step, Surroundings};
+use crate::drive::{Ending, Outcome, Pilot, Searcher, Step, Surroundings};
 use crate::kobuki::{Hazards, Point, Pose, position};
-use anyhow::Result;
+use anyhow::{Context, Result};
 use goal::Goal;
-use linar_ros::{Inbox, Ros};
+use linar_core::world::Floor;
+use linar_ros::{FloorSource, Inbox, Ros};
 use r2r::{QosProfile, geometry_msgs::msg::PoseArray, linar_msgs::msg::RobotStatus};
 use settings::Settings;
 use std::time::{Duration, Instant};
@@ -44,8 +46,8 @@ pub fn run(ros: &mut Ros) -> Result<()> {
 }
 
 enum Navigator {
-    /// The pilot of the running move, from its first step on.
-    Builtin(Option<Pilot>),
+    /// With the pilot of the running move, from its first step on.
+    Builtin(Searcher, Option<Box<Pilot>>),
     Nav2(nav2::Nav2),
 }
 
@@ -55,6 +57,8 @@ struct Bridge {
     sensors: sensors::Sensors,
     wheels: wheels::Wheels,
     leds: leds::Leds,
+    floors: FloorSource,
+    path: path::PathOutput,
     navigator: Navigator,
     server: action::ActionServer,
     statuses: Inbox<RobotStatus>,
@@ -62,18 +66,20 @@ struct Bridge {
     goal: Option<Goal>,
     obstacles: Vec<Point>,
     status_at: Duration,
-    /// Since when the running move has lacked a pose or its sensors.
+    /// Since when the running move has lacked a pose, its sensors or its map.
     blind_since: Option<Duration>,
 }
 
 impl Bridge {
-    fn new(ros: &mut Ros, settings: Settings) -> Result<Self> {
+    fn new(ros: &mut Ros, mut settings: Settings) -> Result<Self> {
         let newest = QosProfile::default().keep_last(1);
         Ok(Self {
             locating: locating::Locating::new(ros, &settings)?,
             sensors: sensors::Sensors::new(ros, settings.odometry_timeout)?,
             wheels: wheels::Wheels::new(ros, &settings)?,
             leds: leds::Leds::new(ros)?,
+            floors: FloorSource::new(ros, std::mem::take(&mut settings.floor), &settings.frame)?,
+            path: path::PathOutput::new(ros, &settings.frame)?,
             navigator: if settings.use_nav2 {
                 Navigator::Nav2(nav2::Nav2::new(
                     ros,
@@ -81,7 +87,8 @@ impl Bridge {
                     settings.pilot.progress_timeout,
                 )?)
             } else {
-                Navigator::Builtin(None)
+                let searcher = Searcher::in_background().context("cannot start the path search")?;
+                Navigator::Builtin(searcher, None)
             },
             statuses: ros.subscribe("linar/status", newest.clone().best_effort())?,
             obstacle_lists: ros.subscribe("linar/obstacles", newest.transient_local())?,
@@ -97,8 +104,19 @@ impl Bridge {
     /// Takes in what has arrived, and gives whether it cannot wait for the next tick.
     fn receive(&mut self, ros: &Ros) -> bool {
         let now = ros.now();
-        self.locating.receive(ros);
         let mut is_urgent = self.sensors.receive(now, self.locating.pose(now).is_ok());
+        if self.locating.receive(ros, self.sensors.is_bumper_pressed()) {
+            tracing::warn!("the world was reset: the robot is back at its start");
+            if self.goal.is_some() {
+                self.end(ros, &Outcome::NoPose.because("the world was reset"));
+            }
+        }
+        if self.floors.poll()
+            && let (Some(floor), Navigator::Builtin(_, Some(pilot))) =
+                (self.floors.floor(), &mut self.navigator)
+        {
+            pilot.change_floor(floor.clone());
+        }
         let here = self.locating.last_position();
         if let Some(status) = self.statuses.drain().last() {
             self.status_at = now;
@@ -133,11 +151,12 @@ impl Bridge {
         } else {
             // What was triggered and released before the move is no concern of it.
             self.sensors.take_seen();
+            self.locating.take_held();
         }
         tracing::info!("moving to ({:.2}, {:.2})", target.x, target.y);
         match &mut self.navigator {
-            Navigator::Builtin(Some(pilot)) => pilot.retarget(target),
-            Navigator::Builtin(None) => {}
+            Navigator::Builtin(_, Some(pilot)) => pilot.retarget(target),
+            Navigator::Builtin(_, None) => {}
             Navigator::Nav2(nav2) => nav2.abandon(),
         }
     }
@@ -150,6 +169,11 @@ impl Bridge {
             Some(Step::End(ending)) => self.end(ros, &ending),
             None => self.wheels.repeat_stop(ros),
         }
+        let corners = match &self.navigator {
+            Navigator::Builtin(_, Some(pilot)) if self.blind_since.is_none() => pilot.path(),
+            _ => &[],
+        };
+        self.path.show(ros, corners);
         if !self.settings.use_nav2 {
             self.wheels.warn_if_unheard(ros.now());
         }
@@ -165,24 +189,45 @@ impl Bridge {
             ));
         }
         let known = self.locating.pose(now).and_then(|pose| self.sensors.check(ros).map(|()| pose));
-        match known {
-            Ok(pose) => {
+        let known = known.map_err(|trouble| Outcome::NoPose.because(trouble));
+        if let Ok(pose) = &known {
+            goal.give_feedback(&self.server, now, position(pose));
+        }
+        let target = goal.target;
+        match known.and_then(|pose| Ok((pose, self.floor()?))) {
+            Ok((pose, floor)) => {
                 self.blind_since = None;
-                goal.give_feedback(&self.server, now, position(&pose));
-                let target = goal.target;
-                self.navigate(ros, pose, target, hazards)
+                self.navigate(ros, floor, pose, target, hazards)
             }
             Err(trouble) => Some(self.wait_blind(now, trouble, hazards)),
         }
     }
 
-    fn navigate(&mut self, ros: &Ros, pose: Pose, target: Point, hazards: Hazards) -> Option<Step> {
+    /// Nav2 has a map of its own, and needs none from the bridge.
+    fn floor(&self) -> Result<Floor, Ending> {
+        let floor = self.floors.floor().cloned().or(self.settings.use_nav2.then(Floor::default));
+        floor.ok_or_else(|| Outcome::Blocked.because(self.floors.awaited().unwrap_or_default()))
+    }
+
+    fn navigate(
+        &mut self,
+        ros: &Ros,
+        floor: Floor,
+        pose: Pose,
+        target: Point,
+        hazards: Hazards,
+    ) -> Option<Step> {
+        let is_held = self.locating.take_held();
         match &mut self.navigator {
-            Navigator::Builtin(pilot) => {
-                let pilot = pilot.get_or_insert_with(|| Pilot::new(self.settings.pilot, target));
+            Navigator::Builtin(searcher, pilot) => {
+                let pilot = pilot.get_or_insert_with(|| {
+                    Box::new(Pilot::new(self.settings.pilot, floor, searcher.clone(), target))
+                });
                 Some(pilot.step(&Surroundings {
                     now: ros.now(),
                     pose,
+                    unconfirmed: self.locating.unconfirmed(),
+                    is_held,
                     velocity: self.wheels.velocity(),
                     hazards,
                     robots: &self.obstacles,
@@ -190,6 +235,9 @@ impl Bridge {
             }
             Navigator::Nav2(nav2) => match hazards.describe() {
                 Some(hazard) => Some(Step::End(Outcome::Hazard.because(hazard))),
+                None if is_held => Some(Step::End(
+                    Outcome::Blocked.because("the wheels run, but the outside pose stands still"),
+                )),
                 None => {
                     self.wheels.release();
                     nav2.step(ros, position(&pose), target).map(Step::End)
@@ -198,15 +246,15 @@ impl Bridge {
         }
     }
 
-    /// Stands still through a short gap in the base's data, and fails the move after a long one.
-    fn wait_blind(&mut self, now: Duration, trouble: &str, hazards: Hazards) -> Step {
+    /// Stands still through a short gap in what it must know, and fails the move after a long one.
+    fn wait_blind(&mut self, now: Duration, trouble: Ending, hazards: Hazards) -> Step {
         if let Navigator::Nav2(nav2) = &mut self.navigator {
             nav2.abandon();
         }
         if let Some(hazard) = hazards.describe() {
             Step::End(Outcome::Hazard.because(hazard))
         } else if now > *self.blind_since.get_or_insert(now) + self.settings.pose_wait {
-            Step::End(Outcome::NoPose.because(trouble))
+            Step::End(trouble)
         } else {
             Step::Halt
         }
@@ -215,10 +263,11 @@ impl Bridge {
     fn end(&mut self, ros: &Ros, ending: &Ending) {
         self.wheels.halt(ros);
         match &mut self.navigator {
-            Navigator::Builtin(pilot) => *pilot = None,
+            Navigator::Builtin(_, pilot) => *pilot = None,
             Navigator::Nav2(nav2) => nav2.abandon(),
         }
         self.blind_since = None;
+        self.path.show(ros, &[]);
         // The node should know where the robot stands by the time it hears the result.
         self.locating.publish(ros);
         if let Some(goal) = self.goal.take() {

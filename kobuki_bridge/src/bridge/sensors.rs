@@ -69,11 +69,16 @@ impl Sensors {
         self.state
     }
 
+    /// It counts as pressed through a flicker.
+    pub(super) fn is_bumper_pressed(&self) -> bool {
+        self.seen.bumper != 0
+    }
+
     pub(super) fn take_seen(&mut self) -> Hazards {
         std::mem::replace(&mut self.seen, self.state)
     }
 
-    /// Whether the sensors' state is known, or the base has none, as in Gazebo.
+    /// Whether the sensors' state is known, or the base has none.
     pub(super) fn check(&mut self, ros: &Ros) -> Result<(), &'static str> {
         let now = ros.now();
         let is_known = match self.core_at {
@@ -85,7 +90,7 @@ impl Sensors {
         if is_known && self.core_at.is_none() && !std::mem::replace(&mut self.warned_of_none, true)
         {
             tracing::warn!(
-                "nobody publishes `sensors/core`: driving as if no bumper, cliff or wheel-drop sensor were triggered"
+                "nobody publishes `sensors/core`: driving as if no bumper, cliff or wheel-drop sensor were triggered. Without a bumper or an outside pose, pushing against something looks like driving"
             );
         }
         is_known.then_some(()).ok_or("the hazard sensors on `sensors/core` are silent")

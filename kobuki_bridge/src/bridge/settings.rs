@@ -3,8 +3,8 @@
 use crate::drive::{Limits, PilotSettings};
 use crate::kobuki::{Pose, TOP_SPEED, TOP_TURN_RATE, pose};
 use anyhow::Result;
-use linar_core::geometry::MAX_COORDINATE;
-use linar_ros::Parameters;
+use linar_core::{geometry::MAX_COORDINATE, world::KOBUKI_RADIUS};
+use linar_ros::{FloorSettings, Parameters};
 use std::time::Duration;
 
 /// Where the pose comes from: odometry alone, or `external_pose` with one of three types.
@@ -18,6 +18,7 @@ pub(super) enum PoseSource {
 
 pub(super) struct Settings {
     pub(super) frame: String,
+    pub(super) floor: FloorSettings,
     pub(super) start: Pose,
     pub(super) pose_source: PoseSource,
     pub(super) max_blind_distance: f64,
@@ -40,6 +41,7 @@ impl Settings {
         let floor = || -MAX_COORDINATE..=MAX_COORDINATE;
         Ok(Self {
             frame: p.get("frame", "map".to_owned(), "The frame that the swarm shares.")?,
+            floor: FloorSettings::read(p)?,
             start: pose(
                 p.within("start_x", 0.0, floor(), "Where the base stood when its driver started, in metres.")?,
                 p.within("start_y", 0.0, floor(), "Where the base stood when its driver started, in metres.")?,
@@ -54,6 +56,7 @@ impl Settings {
             use_nav2: p.choice("navigator", &[("builtin", false), ("nav2", true)], "Who drives: the bridge (builtin), or Nav2 (nav2).")?,
             pilot: PilotSettings {
                 limits: read_limits(p)?,
+                radius: p.within("radius", KOBUKI_RADIUS, 0.0..=10.0, "The radius of each robot's body, in metres.")?,
                 goal_tolerance: p.within("goal_tolerance", 0.02, 0.005..=1.0, "Metres from the target that count as arrived.")?,
                 progress_timeout: p.seconds("progress_timeout", 10.0, "Seconds without progress, beyond the time for a half turn, after which a move fails.")?,
                 max_bumps: p.within("max_bumps", 5, 0..=30, "How many bumps a move may go round before it fails.")?,

@@ -16,6 +16,8 @@ const BRAKING_SHARE: f64 = 0.6;
 const CRAWL: f64 = 0.02;
 /// A corner is taken no faster than lets the robot stop within this many metres.
 const CORNER_OVERSHOOT: f64 = 0.06;
+/// Seconds from a measurement to the wheels' answer.
+const REACTION_TIME: f64 = 0.15;
 
 /// In metres, radians and seconds.
 #[derive(Clone, Copy, Debug)]
@@ -28,8 +30,6 @@ pub(crate) struct Limits {
 
 /// The velocity that takes `pose` along `waypoints`, of which there is at least one.
 pub(super) fn steer(pose: &Pose, waypoints: &[Point], limits: &Limits) -> Velocity {
-    let stoppable =
-        |room: f64, acceleration: f64| (2.0 * BRAKING_SHARE * acceleration * room).sqrt();
     let (here, next) = (position(pose), waypoints[0]);
     let ahead = distance(here, next);
     let speed = match waypoints.get(1) {
@@ -37,15 +37,35 @@ pub(super) fn steer(pose: &Pose, waypoints: &[Point], limits: &Limits) -> Veloci
             let straightness = (next - here).angle(&(after - next)).cos().max(0.0);
             stoppable(ahead + CORNER_OVERSHOOT * straightness, limits.acceleration)
         }
-        None => stoppable(ahead, limits.acceleration).min(APPROACH_GAIN * ahead),
+        None => final_speed(ahead, limits),
     };
-    let error = bearing(pose, next);
+    head_for(pose, next, speed, limits)
+}
+
+/// Turns towards `aim`, and drives at `speed` once it lies ahead.
+pub(super) fn head_for(pose: &Pose, aim: Point, speed: f64, limits: &Limits) -> Velocity {
+    let error = bearing(pose, aim);
     let alignment = (1.0 - (error / DRIVING_CONE).powi(2)).max(0.0);
     let turn_rate = (TURN_GAIN * error.abs()).min(stoppable(error.abs(), limits.turn_acceleration));
     Velocity {
         linear: speed.max(CRAWL).min(limits.speed) * alignment,
         angular: turn_rate.copysign(error),
     }
+}
+
+/// The speed from which gentle braking ends within `room`.
+pub(super) fn stoppable(room: f64, acceleration: f64) -> f64 {
+    (2.0 * BRAKING_SHARE * acceleration * room).sqrt()
+}
+
+/// The speed with `ahead` metres left to the target.
+pub(super) fn final_speed(ahead: f64, limits: &Limits) -> f64 {
+    stoppable(ahead, limits.acceleration).min(APPROACH_GAIN * ahead)
+}
+
+/// How far the robot goes on when it brakes as hard as it may. It has the sign of `speed`.
+pub(super) fn braking_distance(speed: f64, limits: &Limits) -> f64 {
+    speed * (REACTION_TIME + speed.abs() / (2.0 * limits.acceleration))
 }
 
 /// The last gate before the base: whatever is wanted, what comes out is finite and within limits.

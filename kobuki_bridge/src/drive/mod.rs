@@ -1,15 +1,23 @@
 //! Getting one base to a point safely, with no I/O and no clock.
 
+mod bumps;
 mod control;
+mod course;
 mod localizer;
 mod pilot;
+mod progress;
 mod route;
+mod search;
+mod space;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
+mod track;
 
 pub(crate) use control::{Limits, Smoother};
 pub(crate) use localizer::{Localizer, Surprise};
 pub(crate) use pilot::{Pilot, PilotSettings, Step, Surroundings};
+pub(crate) use search::Searcher;
+pub(crate) use space::greatest;
 
 /// How a move ended. These are the outcomes of the `MoveTo` action.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,27 +1,38 @@
-//! One move: following a route, backing off after a bump, and knowing when to give up.
+//! One move: following a course, backing off after a bump, and knowing when to give up.
 
-use super::control::{Limits, steer};
-use super::route::{NoRoute, Route, closest_approach};
+use super::bumps::Bumps;
+use super::control::{Limits, braking_distance};
+use super::course::{Course, Errand, NoRoute};
+use super::progress::Progress;
+use super::search::Searcher;
+use super::space::Space;
+use super::track::TIGHT_SPEED;
 use super::{Ending, Outcome};
-use crate::kobuki::{DIAMETER, Hazards, Point, Pose, Velocity, position, side};
-use linar_core::geometry::distance;
+use crate::kobuki::{Hazards, Point, Pose, Velocity, position, side};
+use linar_core::geometry::{closest_approach, distance};
+use linar_core::world::Floor;
 use std::time::Duration;
 
 const BACK_OFF_DISTANCE: f64 = 0.12;
+/// Enough, in metres, to free the bumper.
+const LEAST_BACK_OFF: f64 = 0.03;
 const BACK_OFF_SPEED: f64 = 0.1;
+const TURN_AWAY_RATE: f64 = 0.5;
 const LONGEST_BACK_OFF: Duration = Duration::from_secs(3);
-/// The route must get this much shorter, in metres, to count as progress.
-const PROGRESS: f64 = 0.05;
 /// Slow enough, in metres a second, to stop without a jolt.
 const STOPPING_SPEED: f64 = 0.05;
-/// Seconds from a measurement to the wheels' answer.
-const REACTION_TIME: f64 = 0.15;
-/// The robot stops dead rather than come nearer than this to another's centre.
-const LEAST_GAP: f64 = DIAMETER + 0.01;
+/// The robot stops dead rather than leave less than this gap to a wall or another robot.
+const LEAST_GAP: f64 = 0.01;
+/// If only the wheels vouch for more of the last metres than this, arrival waits for a fix.
+const MOST_UNCONFIRMED: f64 = 0.1;
+/// How long it waits, since AMCL sends none while the robot stands; and how long a pose may lie
+/// in a wall, since it may be one bad fix.
+const FIX_WAIT: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct PilotSettings {
     pub(crate) limits: Limits,
+    pub(crate) radius: f64,
     pub(crate) goal_tolerance: f64,
     pub(crate) progress_timeout: Duration,
     pub(crate) max_bumps: usize,
@@ -31,6 +42,10 @@ pub(crate) struct PilotSettings {
 pub(crate) struct Surroundings<'a> {
     pub(crate) now: Duration,
     pub(crate) pose: Pose,
+    /// Metres that the wheels have counted since the last outside pose. 0 without such a source.
+    pub(crate) unconfirmed: f64,
+    /// The outside pose has just shown that the body stands while the wheels run.
+    pub(crate) is_held: bool,
     pub(crate) velocity: Velocity,
     pub(crate) hazards: Hazards,
     pub(crate) robots: &'a [Point],
@@ -57,35 +72,51 @@ pub(crate) struct Pilot {
     settings: PilotSettings,
     target: Point,
     phase: Phase,
-    route: Option<Route>,
-    /// Whatever was bumped is taken for a robot, standing where the bumper says.
-    bumped: Vec<Point>,
+    space: Space,
+    course: Course,
+    bumps: Bumps,
     progress: Option<Progress>,
-}
-
-struct Progress {
-    /// The route's length when progress was last made, and when that was.
-    length: f64,
-    at: Duration,
-    /// Moving obstacles could otherwise keep a robot changing routes for ever.
-    give_up_at: Duration,
+    /// Where the move began. Behind that, the floor has not been seen to be free.
+    start: Option<Point>,
+    doubting_since: Option<Duration>,
+    searching_since: Option<Duration>,
 }
 
 impl Pilot {
-    pub(crate) fn new(settings: PilotSettings, target: Point) -> Self {
+    pub(crate) fn new(
+        settings: PilotSettings,
+        floor: Floor,
+        searcher: Searcher,
+        target: Point,
+    ) -> Self {
         Self {
             settings,
             target,
             phase: Phase::Starting,
-            route: None,
-            bumped: Vec::new(),
+            space: Space { floor, radius: settings.radius, obstacles: Vec::new() },
+            course: Course::new(searcher),
+            bumps: Bumps::default(),
             progress: None,
+            start: None,
+            doubting_since: None,
+            searching_since: None,
         }
     }
 
     /// Heads for another target, but finishes backing off first.
     pub(crate) fn retarget(&mut self, target: Point) {
-        (self.target, self.route, self.progress) = (target, None, None);
+        self.target = target;
+        self.start_afresh();
+    }
+
+    pub(crate) fn change_floor(&mut self, floor: Floor) {
+        self.space.floor = floor;
+        self.start_afresh();
+    }
+
+    /// The way that it follows, with both ends. It is empty when there is none.
+    pub(crate) fn path(&self) -> &[Point] {
+        self.course.corners()
     }
 
     pub(crate) fn step(&mut self, world: &Surroundings) -> Step {
@@ -97,9 +128,11 @@ impl Pilot {
         {
             return Step::End(Outcome::Hazard.because(hazard));
         }
+        self.start.get_or_insert(position(&world.pose));
         match self.phase {
             Phase::BackingOff { from, since } => self.back_off(world, from, since),
-            _ if bumper != 0 => self.note_bump(world),
+            _ if bumper != 0 => self.note_bump(world, bumper),
+            Phase::Following if world.is_held => self.note_bump(world, side::ALL),
             _ => {
                 self.phase = Phase::Following;
                 self.follow(world)
@@ -107,113 +140,152 @@ impl Pilot {
         }
     }
 
-    fn note_bump(&mut self, world: &Surroundings) -> Step {
-        let bearings = [(side::LEFT, 0.9), (side::CENTRE, 0.0), (side::RIGHT, -0.9)];
-        let pressed = bearings.iter().filter(|(bit, _)| world.hazards.bumper & bit != 0);
-        let bearing =
-            pressed.clone().map(|(_, angle)| angle).sum::<f64>() / pressed.count().max(1) as f64;
-        self.bumped.push(world.pose * (Point::new(bearing.cos(), bearing.sin()) * DIAMETER));
+    fn start_afresh(&mut self) {
+        self.course.forget();
+        (self.progress, self.doubting_since, self.searching_since) = (None, None, None);
+    }
+
+    fn note_bump(&mut self, world: &Surroundings, bumper: u8) -> Step {
+        self.bumps.note(&self.space.floor, self.space.radius, &world.pose, bumper);
         self.phase = Phase::BackingOff { from: position(&world.pose), since: world.now };
+        self.start_afresh();
         Step::Halt
     }
 
+    /// No bumper guards the back, so the robot reverses no further than it has come.
     fn back_off(&mut self, world: &Surroundings, from: Point, since: Duration) -> Step {
         let reverse = Velocity { linear: -BACK_OFF_SPEED, angular: 0.0 };
-        if distance(from, position(&world.pose)) < BACK_OFF_DISTANCE
+        let come = distance(self.start.unwrap_or(from), from);
+        if distance(from, position(&world.pose)) < come.clamp(LEAST_BACK_OFF, BACK_OFF_DISTANCE)
             && world.now < since + LONGEST_BACK_OFF
             && !self.would_hit(world, reverse.linear)
         {
             return Step::Drive(reverse);
+        }
+        // Reversing along a wall that was only grazed does not leave it.
+        let away = match world.hazards.bumper {
+            side::LEFT => -TURN_AWAY_RATE,
+            side::RIGHT => TURN_AWAY_RATE,
+            _ => 0.0,
+        };
+        if away != 0.0 && world.now < since + LONGEST_BACK_OFF {
+            return Step::Drive(Velocity { linear: 0.0, angular: away });
         }
         if world.hazards.bumper != 0 {
             return Step::End(
                 Outcome::Hazard.because("the bumper stays pressed after backing off"),
             );
         }
-        let bumps = self.bumped.len();
+        let bumps = self.bumps.count;
         if bumps > self.settings.max_bumps {
+            let hint = if self.bumps.obstacles.is_empty() {
+                ", all at mapped walls: is the pose or the map wrong?"
+            } else {
+                ""
+            };
             return Step::End(
-                Outcome::Blocked.because(format!("gave up after bump number {bumps}")),
+                Outcome::Blocked.because(format!("gave up after bump number {bumps}{hint}")),
             );
         }
-        (self.phase, self.route, self.progress) = (Phase::Following, None, None);
+        self.phase = Phase::Following;
         Step::Halt
     }
 
     fn follow(&mut self, world: &Surroundings) -> Step {
-        let here = position(&world.pose);
-        if distance(here, self.target) <= self.settings.goal_tolerance {
-            return if world.velocity.linear.abs() <= STOPPING_SPEED {
-                Step::End(Outcome::Arrived.because("arrived"))
-            } else {
-                Step::Drive(Velocity::ZERO)
-            };
+        let shift = self.bumps.shift();
+        let (pose, target) = (shift * world.pose, shift * self.target);
+        let here = position(&pose);
+        if let Some(why) = NoRoute::of_target(&self.space, self.target) {
+            return Step::End(Outcome::Blocked.because(why.describe()));
         }
-        let no_route = self.update_route(world).err();
-        if self.is_stuck(world) {
-            return Step::End(Outcome::Blocked.because(match no_route {
-                Some(NoRoute::TargetOccupied) => "something stands on the target",
-                Some(NoRoute::Enclosed) => "there is no way round the obstacles",
-                None => "the robot makes no progress: are its motors on and its wheels free?",
-            }));
+        if self.space.floor.is_in_wall(here) {
+            let reason =
+                "the robot's pose lies in a wall or off the map: is the pose or the map wrong?";
+            return self.doubt(world.now, Outcome::NoPose.because(reason));
         }
-        // With no route the robot waits, since what blocks it may move on.
-        let mut wanted = self.route.as_ref().map_or(Velocity::ZERO, |route| {
-            steer(&world.pose, &route.waypoints, &self.settings.limits)
-        });
-        if self.would_hit(world, world.velocity.linear) {
+        if distance(here, target) <= self.settings.goal_tolerance {
+            return self.arrive(world);
+        }
+        self.doubting_since = None;
+        if let Some(why) = self.update_course(world, here, target) {
+            let fits = self.space.floor.fits(target, self.space.radius);
+            let shifted = "by its bumps, the target lies in a wall: is the pose or the map wrong?";
+            return Step::End(Outcome::Blocked.because(if fits { why } else { shifted }));
+        }
+        let speed = world.velocity.linear;
+        let mut wanted = self.course.steer(&self.space, &pose, speed, &self.settings.limits);
+        if self.would_hit(world, speed) {
             return Step::Halt;
         }
-        if self.would_hit(world, wanted.linear.min(world.velocity.linear + STOPPING_SPEED)) {
+        if self.would_hit(world, wanted.linear.min(speed + STOPPING_SPEED)) {
             wanted.linear = 0.0;
         }
         Step::Drive(wanted)
     }
 
-    fn update_route(&mut self, world: &Surroundings) -> Result<(), NoRoute> {
-        let here = position(&world.pose);
-        let obstacles = [world.robots, &self.bumped].concat();
-        let mut route = match self.route.take() {
-            Some(route) if route.is_open(here, &obstacles) => route,
-            old => {
-                let new = Route::plan(here, self.target, &obstacles)?;
-                // A change of route is neither progress nor the loss of it.
-                if let Some(progress) = &mut self.progress {
-                    let old_length = old.map_or(progress.length, |old| old.length(here));
-                    progress.length += new.length(here) - old_length;
-                }
-                new
-            }
-        };
-        route.advance(here, &obstacles);
-        self.route = Some(route);
-        Ok(())
-    }
-
-    fn is_stuck(&mut self, world: &Surroundings) -> bool {
-        let (here, limits) = (position(&world.pose), self.settings.limits);
-        let half_turn = Duration::from_secs_f64(std::f64::consts::PI / limits.turn_rate);
-        let patience = self.settings.progress_timeout + half_turn;
-        let length = self.route.as_ref().map(|route| route.length(here));
-        let progress = self.progress.get_or_insert_with(|| {
-            let length = length.unwrap_or(distance(here, self.target));
-            let generous = Duration::from_secs_f64(5.0 * (length + 3.0) / limits.speed);
-            Progress { length, at: world.now, give_up_at: world.now + generous + 3 * patience }
-        });
-        if let Some(length) = length.filter(|length| *length < progress.length - PROGRESS) {
-            (progress.length, progress.at) = (length, world.now);
+    fn arrive(&mut self, world: &Surroundings) -> Step {
+        let arrived = Outcome::Arrived.because("arrived");
+        if world.velocity.linear.abs() > STOPPING_SPEED {
+            Step::Drive(Velocity::ZERO)
+        } else if world.unconfirmed > MOST_UNCONFIRMED {
+            self.doubt(world.now, arrived)
+        } else {
+            Step::End(arrived)
         }
-        world.now > progress.give_up_at.min(progress.at + patience)
     }
 
-    /// Whether, at `speed`, braking within the limits would end too near a known robot.
+    /// Stands, and ends the move so unless a better pose comes in time.
+    fn doubt(&mut self, now: Duration, ending: Ending) -> Step {
+        let since = *self.doubting_since.get_or_insert(now);
+        if now > since + FIX_WAIT { Step::End(ending) } else { Step::Halt }
+    }
+
+    /// Gives the reason to give up, if there is one.
+    fn update_course(
+        &mut self,
+        world: &Surroundings,
+        here: Point,
+        target: Point,
+    ) -> Option<&'static str> {
+        let (now, PilotSettings { limits, progress_timeout, .. }) = (world.now, self.settings);
+        self.space.obstacles = [world.robots, &self.bumps.obstacles].concat();
+        let is_standing = world.velocity.linear == 0.0;
+        let drawn =
+            self.course.update(&Errand { now, space: &self.space, here, target, is_standing });
+        if self.course.is_searching() {
+            self.searching_since.get_or_insert(now);
+            return None;
+        }
+        let length = self.course.length(here);
+        let progress = self.progress.get_or_insert_with(|| {
+            let half_turn = Duration::from_secs_f64(std::f64::consts::PI / limits.turn_rate);
+            let top = if self.space.floor.is_open() { limits.speed } else { 3.0 * TIGHT_SPEED };
+            let length = length.unwrap_or(distance(here, target));
+            Progress::new(now, length, progress_timeout + half_turn, limits.speed.min(top))
+        });
+        let searched = self.searching_since.take().map_or(Duration::ZERO, |since| now - since);
+        if let Some(length) = length {
+            progress.excuse(searched);
+            progress.note(now, length, drawn == Ok(true));
+        }
+        match drawn {
+            Err(why) if why.is_final() || progress.is_stuck(now) => Some(why.describe()),
+            Ok(_) if progress.is_stuck(now) => {
+                Some("the robot makes no progress: are its motors on and its wheels free?")
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether, at `speed`, braking within the limits would end too near a wall or a known robot.
     fn would_hit(&self, world: &Surroundings, speed: f64) -> bool {
-        let braking =
-            speed * (REACTION_TIME + speed.abs() / (2.0 * self.settings.limits.acceleration));
-        let (here, stop) = (position(&world.pose), world.pose * Point::new(braking, 0.0));
-        let too_near = |&at: &Point| {
-            closest_approach(here, stop, at) < LEAST_GAP.min(distance(here, at) - 1e-4)
-        };
+        let pose = self.bumps.shift() * world.pose;
+        let braking = braking_distance(speed, &self.settings.limits);
+        let (here, stop) = (position(&pose), pose * Point::new(braking, 0.0));
+        let least = 2.0 * self.space.radius + LEAST_GAP;
+        let too_near =
+            |&at: &Point| closest_approach(here, stop, at) < least.min(distance(here, at) - 1e-4);
         world.robots.iter().any(too_near)
+            || (speed != 0.0 && !self.space.is_clear_of_walls(here, stop, LEAST_GAP, &[here]))
     }
 }

@@ -60,7 +60,6 @@ impl Driver {
         if self.silent {
             return;
         }
-        self.publish_pose(ros, &self.odometry, "odom", &base.odometry, base.velocity);
         let hazards = base.hazards();
         if hazards != self.reported || ros.now() >= self.sensors_due {
             self.publish_events(hazards);
@@ -76,6 +75,8 @@ impl Driver {
             send(&self.sensors, &state);
             (self.reported, self.sensors_due) = (hazards, ros.now() + SENSOR_PERIOD);
         }
+        // As from the real driver, a bump is told before the odometry of its time.
+        self.publish_pose(ros, &self.odometry, "odom", &base.odometry, base.wheel_velocity);
     }
 
     fn publish_pose(

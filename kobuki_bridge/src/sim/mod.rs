@@ -9,6 +9,8 @@ use crate::kobuki::{pose, side};
 use anyhow::{Context, Result, ensure};
 use driver::Driver;
 use fault::Fault;
+use linar_core::world::{Floor, KOBUKI_RADIUS};
+use linar_files::{layout, map};
 use linar_ros::{Parameters, Ros};
 use r2r::{QosProfile, std_msgs::msg as std_msgs};
 use std::{path::Path, time::Duration};
@@ -48,10 +50,14 @@ pub fn run(ros: &mut Ros) -> Result<()> {
     tracing::info!("simulating {} base(s)", drivers.len());
 
     let period = Duration::from_secs_f64(1.0 / settings.rate);
-    let mut due = ros.now();
+    let (mut due, mut clock_resets) = (ros.now(), 0);
     while ros.spin_until(due) {
         let now = ros.now();
         world.advance_to(now);
+        if std::mem::replace(&mut clock_resets, ros.clock_resets()) != clock_resets {
+            tracing::warn!("the clock went back: every base returns to its start");
+            world.reset();
+        }
         for (index, driver) in drivers.iter_mut().enumerate() {
             if let Some(command) = driver.take_command() {
                 world.command(index, command);
@@ -63,7 +69,8 @@ pub fn run(ros: &mut Ros) -> Result<()> {
             }
         }
         for (a, b) in world.take_new_contacts() {
-            tracing::warn!("{} and {} touch", drivers[a].name, drivers[b].name);
+            let other = b.map_or("a wall", |b| &drivers[b].name);
+            tracing::warn!("{} and {other} touch", drivers[a].name);
             send(&contacts, &std_msgs::UInt32 { data: world.contacts });
         }
         if now >= due {
@@ -79,10 +86,23 @@ pub fn run(ros: &mut Ros) -> Result<()> {
 
 fn load_fleet(ros: &mut Ros, settings: &Settings) -> Result<(Vec<Driver>, World)> {
     let Settings { fleet, robot: only, .. } = settings;
-    let layout = linar_sim::layout::read(Path::new(fleet), false).context("parameter `fleet`")?;
+    let layout = layout::read(Path::new(fleet), false).context("parameter `fleet`")?;
+    let floor = read_walls(&layout.settings).with_context(|| format!("{fleet}: `map`"))?;
+    // A file with no map may mean the radio by `radius`.
+    let radius = layout.settings.radius.filter(|_| !floor.is_open()).unwrap_or(KOBUKI_RADIUS);
     let (mut drivers, mut bases) = (Vec::new(), Vec::new());
     for (index, robot) in layout.robots.iter().enumerate() {
         if only.is_empty() || *only == robot.name {
+            let (name, at) = (&robot.name, robot.position);
+            ensure!(
+                !floor.is_in_wall(at),
+                "{fleet}: the robot {name:?} starts at ({}, {}), which is in a wall, in unknown space or off the map",
+                at.x,
+                at.y
+            );
+            if floor.nearest_wall(at, radius).is_some() {
+                tracing::warn!("{fleet}: the body of {name:?} overlaps a wall at its start");
+            }
             let driver = Driver::new(ros, &robot.name);
             drivers.push(driver.with_context(|| {
                 format!("{fleet}: the name {:?} must suit a ROS namespace: letters, digits and _, and no digit first", robot.name)
@@ -92,7 +112,15 @@ fn load_fleet(ros: &mut Ros, settings: &Settings) -> Result<(Vec<Driver>, World)
         }
     }
     ensure!(!bases.is_empty(), "parameter `robot`: {fleet} has no robot named {only:?}");
-    Ok((drivers, World::new(bases)))
+    Ok((drivers, World::new(bases, floor, radius)))
+}
+
+/// A keep-out zone is only a rule, so it holds no body.
+fn read_walls(settings: &layout::Settings) -> Result<Floor> {
+    let Some(path) = &settings.map else {
+        return Ok(Floor::default());
+    };
+    Ok(Floor::new(&map::read(path)?.grid, None))
 }
 
 fn inject(request: &str, drivers: &mut [Driver], world: &mut World) -> Result<()> {

@@ -1,18 +1,22 @@
-//! Simulated bases: solid discs that obey velocity commands as the Kobuki driver does.
+//! Simulated bases: solid discs between walls, which obey velocity commands as the driver does.
 
+use crate::drive::greatest;
 use crate::kobuki::{
-    DIAMETER, Hazards, Point, Pose, TOP_SPEED, TOP_TURN_RATE, Velocity, bearing, pose, position,
-    side,
+    Hazards, Point, Pose, TOP_SPEED, TOP_TURN_RATE, Velocity, bearing, pose, position, side,
 };
-use linar_core::geometry::distance;
+use linar_core::{geometry::distance, world::Floor};
 use rand::{Rng, SeedableRng};
-use std::{collections::BTreeSet, f64::consts::FRAC_PI_2, time::Duration};
+use std::{
+    collections::BTreeSet,
+    f64::consts::{FRAC_PI_2, TAU},
+    time::Duration,
+};
 
 /// The driver stops the wheels when commands stay away for this long.
 const COMMAND_TIMEOUT: Duration = Duration::from_millis(600);
 const LONGEST_STEP: Duration = Duration::from_millis(20);
-/// Discs nearer than this touch; the millimetre is the bumper's travel.
-const TOUCHING: f64 = DIAMETER + 0.001;
+/// Things with a smaller gap than this touch: it is the bumper's travel.
+const TOUCHING: f64 = 0.001;
 /// The centre bumper covers this many radians to each side; the others reach on to the wheels.
 const CENTRE_BUMPER: f64 = 0.4;
 
@@ -38,8 +42,13 @@ pub(crate) struct Base {
     pub(crate) truth: Pose,
     pub(crate) odometry: Pose,
     pub(crate) velocity: Velocity,
+    /// What the wheels do, which is more when the body is held.
+    pub(crate) wheel_velocity: Velocity,
     /// Sensors that are held triggered from outside.
     pub(crate) forced: Hazards,
+    start: Pose,
+    /// The bumpers that walls press, if it touches any; and all that are pressed.
+    at_wall: Option<u8>,
     bumper: u8,
     drift: Drift,
     command: Velocity,
@@ -52,7 +61,10 @@ impl Base {
             truth: start,
             odometry: Pose::identity(),
             velocity: Velocity::ZERO,
+            wheel_velocity: Velocity::ZERO,
             forced: Hazards::default(),
+            start,
+            at_wall: None,
             bumper: 0,
             drift,
             command: Velocity::ZERO,
@@ -66,20 +78,27 @@ impl Base {
     }
 }
 
+/// A base, and the other base that it touches or `None` for a wall.
+pub(crate) type Contact = (usize, Option<usize>);
+
 pub(crate) struct World {
     pub(crate) bases: Vec<Base>,
-    /// How many times two discs have come to touch.
+    /// How many times a disc has come to touch a wall or another disc.
     pub(crate) contacts: u32,
+    floor: Floor,
+    radius: f64,
     touching: BTreeSet<(usize, usize)>,
-    new_contacts: Vec<(usize, usize)>,
+    new_contacts: Vec<Contact>,
     now: Duration,
 }
 
 impl World {
-    pub(crate) fn new(bases: Vec<Base>) -> Self {
+    pub(crate) fn new(bases: Vec<Base>, floor: Floor, radius: f64) -> Self {
         let mut world = Self {
             bases,
             contacts: 0,
+            floor,
+            radius,
             touching: BTreeSet::new(),
             new_contacts: Vec::new(),
             now: Duration::ZERO,
@@ -100,8 +119,16 @@ impl World {
         self.feel(index);
     }
 
-    /// The pairs that have come to touch since the last call.
-    pub(crate) fn take_new_contacts(&mut self) -> Vec<(usize, usize)> {
+    /// Puts every base back at its start, at rest and with its odometry at zero.
+    pub(crate) fn reset(&mut self) {
+        for base in &mut self.bases {
+            *base = Base { at_wall: base.at_wall, ..Base::new(base.start, base.drift) };
+        }
+        (0..self.bases.len()).for_each(|index| self.feel(index));
+    }
+
+    /// The contacts that have begun since the last call.
+    pub(crate) fn take_new_contacts(&mut self) -> Vec<Contact> {
         std::mem::take(&mut self.new_contacts)
     }
 
@@ -112,7 +139,7 @@ impl World {
             for index in 0..self.bases.len() {
                 let base = &mut self.bases[index];
                 let driven = step_end.min(base.command_expires).saturating_sub(self.now);
-                base.velocity = Velocity::ZERO;
+                (base.velocity, base.wheel_velocity) = (Velocity::ZERO, Velocity::ZERO);
                 if base.command != Velocity::ZERO && !driven.is_zero() {
                     self.roll(index, driven.as_secs_f64());
                     any_moving = true;
@@ -124,47 +151,81 @@ impl World {
 
     fn roll(&mut self, index: usize, seconds: f64) {
         let Base { truth, command, drift, .. } = self.bases[index];
-        let turn = command.angular * seconds;
-        let wanted = truth * arc(command.linear * seconds, turn);
+        let (length, turn) = (command.linear * seconds, command.angular * seconds);
+        let (from, to) = (position(&truth), position(&(truth * arc(length, turn))));
         let others = self.bases.iter().enumerate().filter(|&(other, _)| other != index);
         let free_share = others
-            .map(|(_, other)| {
-                free_share(position(&truth), position(&wanted), position(&other.truth))
-            })
-            .fold(1.0, f64::min);
-        let length = command.linear * seconds * free_share;
+            .map(|(_, other)| free_share(from, to, position(&other.truth), 2.0 * self.radius))
+            .fold(self.share_before_wall(from, to), f64::min);
         let base = &mut self.bases[index];
-        base.truth *= arc(length, turn);
+        base.truth *= arc(length * free_share, turn);
         base.odometry *= arc(
             length * (1.0 + drift.distance_share),
             turn * (1.0 + drift.turn_share) + length * drift.radians_per_metre,
         );
-        base.velocity = Velocity { linear: length / seconds, angular: command.angular };
+        base.velocity = Velocity { linear: command.linear * free_share, ..command };
+        base.wheel_velocity = command;
         self.feel(index);
+    }
+
+    /// A body that overlaps a wall may leave it, but goes no deeper.
+    fn share_before_wall(&self, from: Point, to: Point) -> f64 {
+        let room = |at| {
+            self.floor.nearest_wall(at, self.radius).map_or(self.radius, |wall| distance(at, wall))
+        };
+        let least = room(from) - 1e-12;
+        let is_free = |at| !self.floor.is_in_wall(at) && room(at) >= least;
+        greatest(1.0, |share| is_free(from.lerp(&to, share)))
+    }
+
+    /// The bumpers that walls press, or `None` if the body touches none.
+    fn feel_walls(&self, body: &Pose) -> Option<u8> {
+        const PROBES: u8 = 12;
+        let (centre, reach) = (position(body), self.radius + TOUCHING);
+        let nearest = self.floor.nearest_wall(centre, reach)?;
+        // Seen from a little off the centre, the other wall of a corner is the nearest.
+        let others = (0..PROBES).filter_map(|probe| {
+            let (sin, cos) = (TAU * f64::from(probe) / f64::from(PROBES)).sin_cos();
+            self.floor.nearest_wall(body * (Point::new(cos, sin) * self.radius / 4.0), reach)
+        });
+        let touched = others.filter(|&wall| distance(centre, wall) <= reach);
+        Some(touched.fold(bumper_at(body, nearest), |mask, wall| mask | bumper_at(body, wall)))
     }
 
     /// Brings the contacts and the bumpers up to date after one base has moved.
     fn feel(&mut self, moved: usize) {
+        let known = self.new_contacts.len();
+        let at_wall = self.feel_walls(&self.bases[moved].truth);
+        if std::mem::replace(&mut self.bases[moved].at_wall, at_wall).is_none() && at_wall.is_some()
+        {
+            self.new_contacts.push((moved, None));
+        }
         let here = position(&self.bases[moved].truth);
         for (other, base) in self.bases.iter().enumerate() {
             let pair = (moved.min(other), moved.max(other));
-            if other == moved || distance(here, position(&base.truth)) > TOUCHING {
+            let gap = distance(here, position(&base.truth)) - 2.0 * self.radius;
+            if other == moved || gap > TOUCHING {
                 self.touching.remove(&pair);
             } else if self.touching.insert(pair) {
-                self.contacts += 1;
-                self.new_contacts.push(pair);
+                self.new_contacts.push((pair.0, Some(pair.1)));
             }
         }
-        self.bases.iter_mut().for_each(|base| base.bumper = 0);
+        self.contacts += (self.new_contacts.len() - known) as u32;
+        self.bases.iter_mut().for_each(|base| base.bumper = base.at_wall.unwrap_or(0));
         for (own, other) in self.touching.iter().flat_map(|&(a, b)| [(a, b), (b, a)]) {
-            let angle = bearing(&self.bases[own].truth, position(&self.bases[other].truth));
-            self.bases[own].bumper |= match angle {
-                _ if angle.abs() >= FRAC_PI_2 => 0,
-                _ if angle.abs() <= CENTRE_BUMPER => side::CENTRE,
-                _ if angle > 0.0 => side::LEFT,
-                _ => side::RIGHT,
-            };
+            let pressed = bumper_at(&self.bases[own].truth, position(&self.bases[other].truth));
+            self.bases[own].bumper |= pressed;
         }
+    }
+}
+
+/// The bumper that faces `point`. The back has none.
+fn bumper_at(body: &Pose, point: Point) -> u8 {
+    match bearing(body, point) {
+        angle if angle.abs() >= FRAC_PI_2 => 0,
+        angle if angle.abs() <= CENTRE_BUMPER => side::CENTRE,
+        angle if angle > 0.0 => side::LEFT,
+        _ => side::RIGHT,
     }
 }
 
@@ -175,10 +236,10 @@ fn arc(length: f64, turn: f64) -> Pose {
 }
 
 /// The share of the way from `from` to `to` that a disc can go before it meets the one at `other`.
-fn free_share(from: Point, to: Point, other: Point) -> f64 {
+fn free_share(from: Point, to: Point, other: Point, diameter: f64) -> f64 {
     let (along, toward) = (to - from, other - from);
     let closing = along.dot(&toward);
-    let room = toward.norm_squared() - DIAMETER * DIAMETER;
+    let room = toward.norm_squared() - diameter * diameter;
     let discriminant = closing * closing - along.norm_squared() * room;
     if closing <= 0.0 || discriminant < 0.0 {
         return 1.0;
@@ -189,9 +250,12 @@ fn free_share(from: Point, to: Point, other: Point) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::drive::tests::draw;
+    use linar_core::world::KOBUKI_RADIUS;
 
     fn world(starts: &[Pose], drift: Drift) -> World {
-        World::new(starts.iter().map(|&start| Base::new(start, drift)).collect())
+        let bases = starts.iter().map(|&start| Base::new(start, drift));
+        World::new(bases.collect(), Floor::default(), KOBUKI_RADIUS)
     }
 
     fn drive(world: &mut World, linear: f64, seconds: u32) {
@@ -226,12 +290,13 @@ mod tests {
     fn a_disc_stops_at_another_and_can_leave_again() {
         let mut world = world(&[Pose::identity(), pose(1.0, 0.0, 0.0)], Drift::default());
         drive(&mut world, 0.7, 3);
-        assert!((true_x(&world) - (1.0 - DIAMETER)).abs() < 1e-9);
+        assert!((true_x(&world) - (1.0 - 2.0 * KOBUKI_RADIUS)).abs() < 1e-9);
+        assert!((world.bases[0].odometry.translation.x - 2.1).abs() < 1e-9, "the wheels ran on");
         assert_eq!(world.bases[0].hazards().bumper, side::CENTRE);
         assert_eq!(world.bases[1].hazards().bumper, 0, "it was hit from behind");
         drive(&mut world, -0.1, 1);
         assert_eq!(world.bases[0].hazards().bumper, 0);
-        assert_eq!((world.contacts, world.take_new_contacts()), (1, vec![(0, 1)]));
+        assert_eq!((world.contacts, world.take_new_contacts()), (1, vec![(0, Some(1))]));
     }
 
     #[test]
@@ -241,6 +306,30 @@ mod tests {
             drive(&mut world, 0.5, 3);
             assert_eq!(world.bases[0].hazards().bumper, bumper);
             assert_eq!(world.contacts, u32::from(bumper != 0));
+        }
+    }
+
+    #[test]
+    fn a_wall_holds_the_body_and_presses_the_bumper_that_faces_it() {
+        let floor = draw(3.0, 6.0, &[[2.0, 0.0, 2.1, 6.0]], &[]);
+        let cases = [
+            (0.0, 0.7, side::CENTRE),
+            (-0.8, 0.7, side::LEFT),
+            (0.8, 0.7, side::RIGHT),
+            (3.0, -0.7, 0),
+        ];
+        for (yaw, speed, bumper) in cases {
+            let base = Base::new(pose(1.0, 3.0, yaw), Drift::default());
+            let mut world = World::new(vec![base], floor.clone(), KOBUKI_RADIUS);
+            drive(&mut world, speed, 4);
+            assert!((true_x(&world) - (2.0 - KOBUKI_RADIUS)).abs() < 1e-4, "{yaw}");
+            assert!((world.bases[0].odometry.translation.x - 4.0 * speed).abs() < 1e-9);
+            assert_eq!(world.bases[0].hazards().bumper, bumper);
+            drive(&mut world, -speed, 1);
+            assert_eq!(world.bases[0].hazards().bumper, 0);
+            assert_eq!(world.take_new_contacts(), [(0, None)]);
+            world.reset();
+            assert_eq!((true_x(&world), world.bases[0].odometry), (1.0, Pose::identity()));
         }
     }
 

@@ -1,95 +1,18 @@
-//! Whole moves: the pilot and the smoother driving a simulated base.
+//! Moves with no map.
 
 use super::*;
-use crate::kobuki::{Hazards, Point, Pose, Velocity, pose, position, side};
-use crate::sim::world::{Base, Drift, World};
-use linar_core::geometry::distance;
-use rand::{Rng, SeedableRng};
-use std::{collections::VecDeque, time::Duration};
 
-pub(super) const LIMITS: Limits =
-    Limits { speed: 0.3, turn_rate: 1.5, acceleration: 0.5, turn_acceleration: 3.0 };
-const TICK: Duration = Duration::from_millis(50);
 const TARGET: Point = Point::new(3.0, 0.0);
 
-struct Trial {
-    world: World,
-    pilot: Pilot,
-    smoother: Smoother,
-    known: Vec<Point>,
-    /// The pilot sees poses two ticks late.
-    delayed: VecDeque<Pose>,
-    now: Duration,
-    motors_on: bool,
-}
-
-impl Trial {
-    fn new(limits: Limits, yaw: f64, target: Point, known: &[Point], unknown: &[Point]) -> Self {
-        let settings = PilotSettings {
-            limits,
-            goal_tolerance: 0.02,
-            progress_timeout: Duration::from_secs(10),
-            max_bumps: 5,
-        };
-        let start = pose(0.0, 0.0, yaw);
-        let others = known.iter().chain(unknown).map(|at| pose(at.x, at.y, 0.0));
-        let bases = [start].into_iter().chain(others);
-        Self {
-            world: World::new(bases.map(|at| Base::new(at, Drift::default())).collect()),
-            pilot: Pilot::new(settings, target),
-            smoother: Smoother::new(limits),
-            known: known.to_vec(),
-            delayed: [start; 2].into(),
-            now: Duration::ZERO,
-            motors_on: true,
-        }
-    }
-
-    fn plain(known: &[Point], unknown: &[Point]) -> Self {
-        Self::new(LIMITS, 0.0, TARGET, known, unknown)
-    }
-
-    fn here(&self) -> Point {
-        position(&self.world.bases[0].truth)
-    }
-
-    fn tick(&mut self) -> Option<Ending> {
-        self.now += TICK;
-        self.world.advance_to(self.now);
-        self.delayed.push_back(self.world.bases[0].truth);
-        let step = self.pilot.step(&Surroundings {
-            now: self.now,
-            pose: self.delayed.pop_front().unwrap(),
-            velocity: self.smoother.velocity(),
-            hazards: self.world.bases[0].hazards(),
-            robots: &self.known,
-        });
-        let command = match step {
-            Step::Drive(wanted) => self.smoother.approach(wanted, self.now),
-            Step::Halt => self.smoother.halt(self.now),
-            Step::End(ending) => return Some(ending),
-        };
-        if self.motors_on {
-            self.world.command(0, command);
-        }
-        None
-    }
-
-    fn run_for(&mut self, seconds: u32) {
-        (0..seconds * 20).for_each(|_| assert_eq!(self.tick(), None));
-    }
-
-    fn finish(&mut self) -> Ending {
-        (0..20_000).find_map(|_| self.tick()).expect("every move ends")
-    }
+fn plain(known: &[Point], unknown: &[Point]) -> Trial {
+    let scene = Scene::new(Floor::default(), Pose::identity(), TARGET);
+    Scene { known: known.to_vec(), unknown: unknown.to_vec(), ..scene }.begin()
 }
 
 #[test]
 fn random_floors_are_crossed_without_a_touch() {
-    let brisk = Limits { speed: 0.7, acceleration: 1.0, ..LIMITS };
-    let sluggish = Limits { speed: 0.7, turn_rate: 0.5, acceleration: 0.1, turn_acceleration: 0.5 };
     for seed in 0..600 {
-        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
         let target = Point::new(random.random_range(0.1..4.0), random.random_range(-1.0..1.0));
         let beside_target =
             pose(target.x, target.y, random.random_range(-3.2..3.2)) * Point::new(0.5, 0.0);
@@ -98,8 +21,10 @@ fn random_floors_are_crossed_without_a_touch() {
         let mut robots: Vec<_> = scattered.filter(|&at| distance(at, target) >= 0.5).collect();
         robots.push(beside_target);
         robots.retain(|at| at.coords.norm() >= 0.4);
-        let limits = [LIMITS, brisk, sluggish][seed as usize % 3];
-        let mut trial = Trial::new(limits, random.random_range(-3.2..3.2), target, &robots, &[]);
+        let limits = [LIMITS, BRISK, SLUGGISH][seed as usize % 3];
+        let start = pose(0.0, 0.0, random.random_range(-3.2..3.2));
+        let scene = Scene::new(Floor::default(), start, target);
+        let mut trial = Scene { limits, known: robots, ..scene }.begin();
         let ending = trial.finish();
         assert_eq!(ending.outcome, Outcome::Arrived, "seed {seed}: {ending:?}");
         let contacts = trial.world.take_new_contacts();
@@ -111,9 +36,9 @@ fn random_floors_are_crossed_without_a_touch() {
 #[test]
 fn a_jittering_pose_still_leads_round_a_robot_to_the_target() {
     for seed in 0..50 {
-        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
         let mut noise = || random.random_range(-0.01..0.01);
-        let mut trial = Trial::plain(&[Point::new(2.5, 0.0)], &[]);
+        let mut trial = plain(&[Point::new(2.5, 0.0)], &[]);
         let ending = (0..600).find_map(|_| {
             trial.delayed[0] *= pose(noise(), noise(), 2.0 * noise());
             trial.tick()
@@ -126,7 +51,7 @@ fn a_jittering_pose_still_leads_round_a_robot_to_the_target() {
 
 #[test]
 fn an_open_floor_is_crossed_at_nearly_full_speed() {
-    let mut trial = Trial::plain(&[], &[]);
+    let mut trial = plain(&[], &[]);
     assert_eq!(trial.finish().outcome, Outcome::Arrived);
     assert!(trial.now.as_secs_f64() < 3.0 / LIMITS.speed + 2.0);
 }
@@ -134,7 +59,7 @@ fn an_open_floor_is_crossed_at_nearly_full_speed() {
 #[test]
 fn an_unknown_obstacle_is_bumped_and_passed() {
     for offset in -7..=7 {
-        let mut trial = Trial::plain(&[], &[Point::new(1.5, 0.05 * f64::from(offset))]);
+        let mut trial = plain(&[], &[Point::new(1.5, 0.05 * f64::from(offset))]);
         assert_eq!(trial.finish().outcome, Outcome::Arrived, "offset {offset}");
         assert!((1..=3).contains(&trial.world.contacts), "offset {offset}");
     }
@@ -143,21 +68,21 @@ fn an_unknown_obstacle_is_bumped_and_passed() {
 #[test]
 fn a_wall_is_given_up_on_with_the_bumper_free() {
     let wall: Vec<_> = (-30..=30).map(|y| Point::new(1.5, 0.36 * f64::from(y))).collect();
-    let mut trial = Trial::plain(&[], &wall);
+    let mut trial = plain(&[], &wall);
     assert_eq!(trial.finish(), Outcome::Blocked.because("gave up after bump number 6"));
     assert!(!trial.world.bases[0].hazards().any());
 }
 
 #[test]
 fn backing_off_spares_a_robot_behind() {
-    let mut trial = Trial::plain(&[Point::new(-0.42, 0.0)], &[Point::new(0.37, 0.0)]);
+    let mut trial = plain(&[Point::new(-0.42, 0.0)], &[Point::new(0.37, 0.0)]);
     trial.run_for(2);
-    assert_eq!(trial.world.take_new_contacts(), [(0, 2)]);
+    assert_eq!(trial.world.take_new_contacts(), [(0, Some(2))]);
 }
 
 #[test]
 fn a_robot_that_appears_just_ahead_is_not_hit() {
-    let mut trial = Trial::plain(&[], &[Point::new(-5.0, 0.0)]);
+    let mut trial = plain(&[], &[Point::new(-5.0, 0.0)]);
     trial.run_for(2);
     let ahead = Point::new(trial.here().x + 0.42, 0.0);
     trial.world.carry(1, ahead);
@@ -168,11 +93,11 @@ fn a_robot_that_appears_just_ahead_is_not_hit() {
 
 #[test]
 fn an_occupied_target_is_waited_for_but_not_for_ever() {
-    let mut trial = Trial::plain(&[TARGET], &[]);
+    let mut trial = plain(&[TARGET], &[]);
     assert_eq!(trial.finish(), Outcome::Blocked.because("something stands on the target"));
     assert_eq!(trial.here(), Point::origin());
 
-    let mut trial = Trial::plain(&[TARGET], &[]);
+    let mut trial = plain(&[TARGET], &[]);
     trial.run_for(5);
     trial.world.carry(1, Point::new(9.0, 9.0));
     trial.known.clear();
@@ -181,7 +106,7 @@ fn an_occupied_target_is_waited_for_but_not_for_ever() {
 
 #[test]
 fn a_base_that_does_not_move_is_given_up_on() {
-    let mut trial = Trial::plain(&[], &[]);
+    let mut trial = plain(&[], &[]);
     trial.motors_on = false;
     assert!(trial.finish().reason.contains("no progress"));
     assert!((10..13).contains(&trial.now.as_secs()));
@@ -195,7 +120,7 @@ fn any_hazard_at_the_start_refuses_the_move() {
         Hazards { cliff: 4, ..none },
         Hazards { wheel_drop: 2, ..none },
     ] {
-        let mut trial = Trial::plain(&[], &[]);
+        let mut trial = plain(&[], &[]);
         trial.world.bases[0].forced = forced;
         assert_eq!(trial.tick().unwrap().outcome, Outcome::Hazard);
     }
@@ -203,7 +128,7 @@ fn any_hazard_at_the_start_refuses_the_move() {
 
 #[test]
 fn a_bump_stops_at_once_and_a_stuck_bumper_ends_the_move() {
-    let mut trial = Trial::plain(&[], &[]);
+    let mut trial = plain(&[], &[]);
     trial.run_for(2);
     trial.world.bases[0].forced.bumper = side::LEFT;
     assert_eq!((trial.tick(), trial.smoother.velocity()), (None, Velocity::ZERO));
