@@ -143,7 +143,8 @@ impl Trial {
         let (base, stamp) = (&self.world.bases[0], self.now.as_secs_f64());
         let hazards = if self.has_bumper { base.hazards() } else { base.forced };
         self.localizer.odometry(stamp, base.odometry, hazards.bumper != 0);
-        if self.ticks_per_fix.is_some_and(|ticks| (self.now.as_millis() / 50) % ticks == 0) {
+        if self.ticks_per_fix.is_some_and(|ticks| (self.now.as_millis() / 50).is_multiple_of(ticks))
+        {
             self.localizer.fix(stamp, base.truth);
         }
         self.delayed.push_back(self.localizer.pose().unwrap());
