@@ -1,8 +1,11 @@
 """The page of `linar sim --html` and the picture of `linar analyze --svg`, in Chromium."""
 
 import json
+import math
 import os
+import re
 import subprocess
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -13,6 +16,7 @@ from harness.browser import Browser
 BRIDGE = "</script><script>alert(1)</script>"
 NAMES = ["<img src=x onerror=alert(2)>", BRIDGE, "<!--<script>", "{data} & '\""]
 PLACES = [[0, 0], [8, 0], [16, 0], [0, 3]]
+ROOMS = Path(__file__).parents[1] / "config/fleets/rooms.yaml"
 TIME = "Number(document.getElementById('slider').value)"
 TWO_FRAMES = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
@@ -27,8 +31,11 @@ def browser(tmp_path):
 def linar(tmp_path, subcommand, *flags):
     layout = tmp_path / "<b>&.json"
     layout.write_text(json.dumps(dict(zip(NAMES, PLACES, strict=True))))
-    program = Path(os.environ["LINAR_BIN"]) / "linar"
-    command = [program, subcommand, layout, "--range", "10", "--json", *flags]
+    return summary(subcommand, layout, "--range", "10", *flags)
+
+
+def summary(*words):
+    command = [Path(os.environ["LINAR_BIN"]) / "linar", *words, "--json"]
     return json.loads(subprocess.run(command, check=True, capture_output=True, timeout=120).stdout)
 
 
@@ -90,3 +97,76 @@ def test_the_picture_is_well_formed_and_keeps_names_as_text(browser, tmp_path):
         f"{name}: {'joint' if name == BRIDGE else 'trusted'}" for name in NAMES
     )
     assert not browser.seen("Page.javascriptDialogOpening")
+
+
+def test_the_mover_follows_its_corners_and_walls_shorten_links(browser, tmp_path):
+    page = tmp_path / "replay.html"
+    [move] = summary("sim", ROOMS, "--fail", "robot1", "--html", page)["events"][0]["moves"]
+    legs = [math.dist(*leg) for leg in pairwise(move["path"])]
+    assert len(legs) > 1
+    browser.open(page.as_uri())
+    # A disc of the same range has more.
+    assert links(browser, "links") == summary("analyze", ROOMS)["links"] == 9
+
+    seconds = move["start"] + (move["end"] - move["start"]) * legs[0] / sum(legs)
+    browser.open(f"{page.as_uri()}#t={seconds + 1e-4}")
+    planned, driven = (
+        browser.evaluate(f"document.querySelector('#{group} path').getAttribute('d')")
+        for group in ("plans", "moves")
+    )
+    corners = [tuple(map(float, pair)) for pair in re.findall(r"([\d.]+) ([\d.]+)", planned)]
+    assert (len(corners), driven.count("L")) == (len(move["path"]), 2)
+    at = "(({e, f}) => [e, f])(document.querySelector('#robots .moving').getCTM())"
+    assert math.dist(browser.evaluate(at), corners[1]) < 1
+    assert links(browser, "new-links") == 0
+
+    browser.click("#slider", across=0.999)
+    assert f"robot8 drove {sum(legs):.2f} m" in browser.texts("#headline")[0]
+    assert (links(browser, "links"), links(browser, "new-links")) == (6, 1)
+    assert_quiet(browser, page.as_uri())
+
+
+# The opacity of each map image, a number of metres east and north of robot a. Robot b is 1 m east.
+OPACITIES = """(async (east, north) => {
+  const [a, b] = [...document.querySelectorAll('g:has(> title)')].map(robot => {
+    const {x, y, width, height} = robot.getBoundingClientRect();
+    return {x: x + width / 2, y: y + height / 2};
+  });
+  const place = new DOMPoint(a.x + east * (b.x - a.x), a.y - north * (b.x - a.x));
+  return Promise.all([...document.querySelectorAll('image')].map(async element => {
+    const image = Object.assign(new Image(), {src: element.getAttribute('href')});
+    await image.decode();
+    const {x, y} = place.matrixTransform(element.getScreenCTM().inverse());
+    const canvas = new OffscreenCanvas(1, 1).getContext('2d');
+    canvas.drawImage(image, -Math.floor(x), -Math.floor(y));
+    return canvas.getImageData(0, 0, 1, 1).data[3];
+  }));
+})"""
+
+
+def write_map(path, origin, resolution, rows):
+    header = f"P5 {len(rows[0])} {len(rows)} 255\n".encode()
+    path.with_suffix(".pgm").write_bytes(header + b"".join(rows))
+    keys = {"image": f"{path.stem}.pgm", "origin": origin, "resolution": resolution}
+    path.write_text(json.dumps(keys | {"negate": 0, "free_thresh": 0.1, "occupied_thresh": 0.65}))
+
+
+@pytest.mark.parametrize(("command", "name"), [("analyze", "floor.svg"), ("sim", "floor.html")])
+def test_a_large_turned_map_and_its_mask_are_small_and_in_place(browser, tmp_path, command, name):
+    # 25 by 7 m, its rows running north from (10, 0), with a wall and unknown cells in the east.
+    free = b"\xfe" * 2500
+    marked = b"\x00" * 100 + b"\xcd" * 100 + free[200:]
+    write_map(tmp_path / "map.yaml", [10, 0, math.pi / 2], 0.01, [free] * 600 + [marked] * 100)
+    write_map(tmp_path / "mask.yaml", [4, 3, 0], 1, [b"\x00\xfe"])
+    fleet, picture = tmp_path / "fleet.json", tmp_path / name
+    robots = {"a": [6, 2], "b": [7, 2]}
+    fleet.write_text(json.dumps({"range": 5, "map": "map.yaml", "keepout": "mask.yaml"} | robots))
+    summary(command, fleet, f"--{picture.suffix[1:]}", picture)
+    assert picture.stat().st_size < 40_000
+
+    browser.open(picture.as_uri())
+    places = [(9.5, 0.5), (9.5, 1.5), (9.5, 2.5), (8.5, 0.5), (4.5, 3.5), (5.5, 3.5)]
+    seen = [browser.evaluate(f"{OPACITIES}({x - 6}, {y - 2})") for x, y in places]
+    wall, unknown, nothing, keep_out = [0, 255], [0, 80], [0, 0], [90, 0]
+    assert seen == [wall, unknown, nothing, nothing, keep_out, nothing]
+    assert_quiet(browser, picture.as_uri())

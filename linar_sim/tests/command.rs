@@ -241,7 +241,7 @@ fn all_seven_algorithms_mend_a_chain_and_report_the_coverage() {
         assert_eq!(event["moves"][0]["id"] == "spare1", name == "basic", "{name}");
         assert!((areas["before"]["primary"].as_f64().unwrap() - 12.0).abs() < 1e-4);
         assert_eq!(areas["without_repair"]["primary"], 0.0);
-        assert!(written(&format!("{name}.html")).contains("\"departed\""), "{name}");
+        assert!(written(&format!("{name}.html")).contains("\"planned\":[{"), "{name}");
     }
 }
 

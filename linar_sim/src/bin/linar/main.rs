@@ -1,6 +1,7 @@
 //! The `linar` command. It exits with 0 when it ran, and with 2 on bad input.
 
 mod analyze;
+mod backdrop;
 mod bench;
 mod campaign;
 mod generate;

@@ -5,6 +5,7 @@ use std::fmt::{self, Write};
 use linar_core::Point;
 use linar_sim::text::xml;
 
+use crate::backdrop::{Backdrop, Layer, bounds};
 use crate::input::Swarm;
 
 const WIDTH: f64 = 900.0;
@@ -29,9 +30,7 @@ struct View {
 }
 
 impl View {
-    fn fit(places: &[Point], range: f64) -> Self {
-        let corners = |(min, max): (Point, Point), place| (min.inf(place), max.sup(place));
-        let (min, max) = places.iter().fold((places[0], places[0]), corners);
+    fn fit([min, max]: [Point; 2], range: f64) -> Self {
         let size = max - min;
         let scale = ((WIDTH - 2.0 * BORDER) / size.x.max(range)).min(700.0 / size.y);
         Self { centre: min + size / 2.0, scale, height: (size.y * scale).ceil() }
@@ -43,8 +42,10 @@ impl View {
     }
 }
 
-pub(crate) fn draw(swarm: &Swarm, is_joint: &[bool]) -> Result<String, fmt::Error> {
-    let view = View::fit(&swarm.positions, swarm.range);
+pub(crate) fn draw(swarm: &Swarm, is_joint: &[bool]) -> anyhow::Result<String> {
+    let backdrop = Backdrop::of(swarm)?;
+    let floor = backdrop.iter().flat_map(|backdrop| backdrop.view.map(Point::from));
+    let view = View::fit(bounds(swarm.positions.iter().copied().chain(floor)), swarm.range);
     let height = TOP + view.height + BOTTOM;
     let title = xml(&swarm.title);
     let mut svg = format!(
@@ -56,8 +57,13 @@ pub(crate) fn draw(swarm: &Swarm, is_joint: &[bool]) -> Result<String, fmt::Erro
         swarm.size(),
         swarm.connectivity(),
     );
+    if let Some(backdrop) = &backdrop {
+        map(&mut svg, backdrop, &view)?;
+        map_legend(&mut svg, backdrop, height - 54.0)?;
+    }
+    let colour = if backdrop.is_some() { "#6fa8dc" } else { "#b9c4ce" };
     let stroke = if is_joint.len() <= MAX_LABELS { 1.2 } else { 0.6 };
-    write!(svg, "<path fill='none' stroke='#b9c4ce' stroke-width='{stroke}' d='")?;
+    write!(svg, "<path fill='none' stroke='{colour}' stroke-width='{stroke}' d='")?;
     for (a, b) in swarm.graph.edges() {
         let [[x1, y1], [x2, y2]] = [a, b].map(|robot| view.pixel(swarm.positions[robot]));
         write!(svg, "M{x1:.1} {y1:.1}L{x2:.1} {y2:.1}")?;
@@ -71,6 +77,37 @@ pub(crate) fn draw(swarm: &Swarm, is_joint: &[bool]) -> Result<String, fmt::Erro
     let (y, range) = (y + 26.0, swarm.range);
     writeln!(svg, "<text x='{right}' y='{y}' text-anchor='end'>range {range} m</text>\n</svg>")?;
     Ok(svg)
+}
+
+fn map(svg: &mut String, backdrop: &Backdrop, view: &View) -> fmt::Result {
+    let (width, height) = (WIDTH - 2.0 * BORDER, view.height);
+    writeln!(
+        svg,
+        "<clipPath id='view'><rect x='{BORDER}' y='{TOP}' width='{width}' height='{height}'/>\
+         </clipPath>\n<g clip-path='url(#view)'>"
+    )?;
+    for Layer { href, width, height, matrix } in &backdrop.layers {
+        let [x, y] = view.pixel(Point::new(matrix[4], matrix[5]));
+        let [a, b, c, d] = [matrix[0], -matrix[1], matrix[2], -matrix[3]].map(|m| m * view.scale);
+        // Unsmoothed, a shrunken image would lose its thin walls.
+        let rendering = if a.hypot(b) >= 2.0 { "pixelated" } else { "auto" };
+        writeln!(
+            svg,
+            "<image width='{width}' height='{height}' transform='matrix({a} {b} {c} {d} {x} {y})' \
+             style='image-rendering:{rendering}' href='{href}'/>"
+        )?;
+    }
+    svg.write_str("</g>\n")
+}
+
+fn map_legend(svg: &mut String, backdrop: &Backdrop, y: f64) -> fmt::Result {
+    let mut x = BORDER;
+    for (label, colour) in &backdrop.legend {
+        write!(svg, "<rect x='{x}' y='{}' width='12' height='12' fill='{colour}'/>", y - 6.0)?;
+        writeln!(svg, "<text x='{}' y='{}'>{label}</text>", x + 20.0, y + 4.0)?;
+        x += 44.0 + 7.0 * label.len() as f64;
+    }
+    Ok(())
 }
 
 fn robots(svg: &mut String, swarm: &Swarm, is_joint: &[bool], view: &View) -> fmt::Result {

@@ -77,7 +77,7 @@ pub(crate) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<()> {
         output::tell("note", "the swarm did not come to rest within the simulator's time limit");
     }
     if let Some(path) = &args.html {
-        output::save(path, &replay::page(&swarm, &scenario.immobile, &args.algorithm, run))?;
+        output::save(path, &replay::page(&swarm, &scenario.immobile, &args.algorithm, &detailed)?)?;
     }
     if args.json {
         return output::json(out, &Summary::new(args, &swarm, &detailed, coverage));

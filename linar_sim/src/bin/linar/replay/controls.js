@@ -46,6 +46,18 @@ const counters = Object.keys(shapes)
     return [kind, addHtml(item, "b", {id: `count-${kind}`})];
   });
 
+function addKey(label, attributes) {
+  const item = addHtml(byId("legend"), "li");
+  addSvg(addSvg(item, "svg", {viewBox: "0 0 18 18"}), "path", attributes);
+  item.append(label);
+}
+
+if (moves.length) {
+  addKey("Planned", {class: "planned", d: "M2 9h15"});
+  addKey("Driven", {class: "driven", d: "M2 9h14"});
+}
+for (const [label, fill] of run.map?.legend ?? []) addKey(label, {fill, d: "M3 3h12v12H3z"});
+
 for (const event of events) {
   event.button = addHtml(addHtml(byId("events"), "li"), "button", {
     className: event.outcome,

@@ -30,7 +30,12 @@ const marks = run.robots.map(robot => {
   return {group, title, shape: addSvg(group, "path")};
 });
 
-const bounds = [...run.robots, ...moves.map(move => move.to)].reduce(
+const layers = (run.map?.layers ?? []).map(({href, width, height, matrix}) =>
+  ({matrix, image: addSvg(byId("map"), "image", {href, width, height})}));
+document.body.classList.toggle("mapped", layers.length > 0);
+
+const floorInView = (run.map?.view ?? []).map(([x, y]) => ({x, y}));
+const bounds = [...run.robots, ...moves.flatMap(move => move.path), ...floorInView].reduce(
   ([left, right, bottom, top], {x, y}) =>
     [Math.min(left, x), Math.max(right, x), Math.min(bottom, y), Math.max(top, y)],
   [Infinity, -Infinity, Infinity, -Infinity]);
@@ -44,18 +49,27 @@ function fitView() {
 function projection() {
   const {width, height} = byId("floor").getBoundingClientRect();
   const [left, right, bottom, top] = bounds;
-  const fit = (pixels, metres) => Math.max(pixels - 90, 10) / Math.max(metres, run.range);
+  const fit = (pixels, metres) => Math.max(pixels - (run.map ? 56 : 90), 10) / Math.max(metres, run.range);
   const scale = Math.min(fit(width, right - left), fit(height, top - bottom)) * view.zoom;
   const pixel = ({x, y}) => [width / 2 + (x - view.x) * scale, height / 2 - (y - view.y) * scale];
   return {width, height, scale, pixel};
 }
 
-const segment = (a, b) => `M${a[0].toFixed(1)} ${a[1].toFixed(1)}L${b[0].toFixed(1)} ${b[1].toFixed(1)}`;
+const line = pixels => `M${pixels.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L")}`;
 
-function drawLinks(robots, pixels, event) {
+function drawMap({scale, pixel}) {
+  for (const {image, matrix: [a, b, c, d, x, y]} of layers) {
+    const transform = `matrix(${[a, -b, c, -d].map(entry => entry * scale)} ${pixel({x, y})})`;
+    // Unsmoothed, a shrunken image would lose its thin walls.
+    setAttributes(image, {transform, class: Math.hypot(a, b) * scale >= 2 ? "enlarged" : ""});
+  }
+}
+
+function drawLinks(time, robots, pixels, event) {
   const paths = {"links": "", "lost-links": "", "new-links": ""};
   const movers = new Set(event?.moves.map(move => move.robot));
-  for (const [a, b] of pairsInRange(robots)) {
+  for (const [a, b, changes] of run.links) {
+    if (!isLinked(changes, time)) continue;
     const dead = [a, b].filter(robot => robots[robot].status === "failed");
     let kind = "links";
     if (dead.length) {
@@ -63,31 +77,30 @@ function drawLinks(robots, pixels, event) {
       kind = "lost-links";
     }
     if (movers.has(a) || movers.has(b)) {
-      const isNew = !inRange(robotAt(a, event.start), robotAt(b, event.start));
+      const isNew = !isLinked(changes, event.start);
       if (isNew && dead.length) continue;
       if (isNew) kind = "new-links";
     }
-    paths[kind] += segment(pixels[a], pixels[b]);
+    paths[kind] += line([pixels[a], pixels[b]]);
   }
   for (const [id, d] of Object.entries(paths)) setAttributes(byId(id), {d});
 }
 
-// A trail from a small ring at the start, and while the robot drives, a dotted line to its goal.
+// The planned path is dotted. The driven one covers it, from a small ring at the start.
 function drawMoves(time, event, pixel) {
+  byId("plans").replaceChildren();
   byId("moves").replaceChildren();
   for (const move of moves.filter(move => move.start <= time)) {
-    const driving = time < move.end;
-    const [from, to] = [pixel(move.from), pixel(move.to)];
-    const now = driving ? pixel(robotAt(move.robot, time)) : to;
-    const ring = `M${from[0] - 3} ${from[1]}a3 3 0 1 0 6 0a3 3 0 1 0-6 0`;
-    const age = event?.moves.includes(move) ? "" : "past";
-    addSvg(byId("moves"), "path", {class: age, d: ring + segment(from, now)});
-    if (driving) addSvg(byId("moves"), "path", {"d": segment(to, now), "stroke-dasharray": "0 7"});
+    const driven = drivenBy(move, time).map(pixel);
+    const ring = `M${driven[0][0] - 3} ${driven[0][1]}a3 3 0 1 0 6 0a3 3 0 1 0-6 0`;
+    const isPresent = event?.moves.includes(move) || time < move.end;
+    addSvg(byId("moves"), "path", {class: isPresent ? "driven" : "driven past", d: ring + line(driven)});
+    if (isPresent) addSvg(byId("plans"), "path", {class: "planned", d: line(move.planned.map(pixel))});
   }
 }
 
 // Names the robots of the present event first, then others wherever there is room.
-function drawNames(pixels, involved, radius, {width, height}) {
+function drawNames(pixels, goals, involved, radius, {width, height}) {
   const visible = [...pixels.keys()].filter(robot => {
     const [x, y] = pixels[robot];
     return x > 0 && x < width && y > 0 && y < height;
@@ -99,10 +112,10 @@ function drawNames(pixels, involved, radius, {width, height}) {
     const label = letters.length > 14 ? ["…", ...letters.slice(-13)] : letters;
     const [[x, centre], half] = [pixels[robot], label.length * 4];
     const isFree = y => taken.every(([a, b, other]) => Math.abs(a - x) > half + other || Math.abs(b - y) > 12);
-    const hidesRobot = y => visible.some(other => other !== robot &&
-      Math.abs(pixels[other][0] - x) < half + radius && Math.abs(pixels[other][1] - y + 4) < radius + 6);
+    const others = [...visible.filter(other => other !== robot).map(other => pixels[other]), ...goals];
+    const hidesOther = y => others.some(([a, b]) => Math.abs(a - x) < half + radius && Math.abs(b - y + 4) < radius + 6);
     const free = [centre - radius * 1.3 - 5, centre + radius * 1.3 + 13].filter(isFree);
-    const y = free.find(y => !hidesRobot(y)) ?? free[0];
+    const y = free.find(y => !hidesOther(y)) ?? free[0];
     if (y === undefined) continue;
     taken.push([x, y, half]);
     const kind = involved.includes(robot) ? "involved" : "";
@@ -120,7 +133,8 @@ function drawScene(time) {
   const room = Math.min(screen.width, screen.height) * view.zoom / Math.sqrt(robots.length);
   const radius = Math.min(Math.max(room / 9, 1.5), 10);
   setAttributes(byId("links"), {"stroke-width": Math.max(radius / 7, 0.7)});
-  drawLinks(robots, pixels, event);
+  drawMap(screen);
+  drawLinks(time, robots, pixels, event);
   drawMoves(time, event, screen.pixel);
   robots.forEach(({status}, index) => {
     const {group, title, shape} = marks[index];
@@ -133,7 +147,8 @@ function drawScene(time) {
       title.textContent = `${run.robots[index].name}: ${status}`;
     }
   });
-  drawNames(pixels, involved, Math.max(radius, 6), screen);
+  const goals = moves.filter(move => move.start <= time && time < move.end).map(move => move.planned.at(-1));
+  drawNames(pixels, goals.map(screen.pixel), involved, Math.max(radius, 6), screen);
   setAttributes(byId("scale"), {d: `M20 ${screen.height - 14}v5h${run.range * screen.scale}v-5`});
   setAttributes(byId("scale-label"), {x: 24, y: screen.height - 15}).textContent = `range ${run.range} m`;
   return robots;

@@ -1,25 +1,15 @@
 // The run as a function of time.
 
 const run = JSON.parse(document.getElementById("run").textContent);
-const moves = [];
-const histories = run.robots.map(robot => ({statuses: [], moves: [], failedAt: Infinity, last: robot}));
+const gap = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
+const lengthOf = path => path.slice(1).reduce((sum, corner, leg) => sum + gap(path[leg], corner), 0);
+const moves = run.moves.map(move => ({...move, metres: lengthOf(move.path)})).sort((a, b) => a.start - b.start);
+const histories = run.robots.map(() => ({statuses: [], moves: [], failedAt: Infinity}));
 
-for (const [time, robot, change, x, y] of run.trace) {
-  const history = histories[robot];
-  if (change === "failed") {
-    history.failedAt = time;
-  } else if (change === "departed") {
-    history.departedAt ??= time;
-  } else if (change === "stopped") {
-    const move = {robot, start: history.departedAt ?? time, end: time, from: history.last, to: {x, y}};
-    move.metres = Math.hypot(x - move.from.x, y - move.from.y);
-    moves.push(move);
-    history.moves.push(move);
-    history.last = move.to;
-    history.departedAt = null;
-  } else {
-    history.statuses.push({time, status: change});
-  }
+for (const move of moves) histories[move.robot].moves.push(move);
+for (const [time, robot, change] of run.trace) {
+  if (change === "failed") histories[robot].failedAt = time;
+  else histories[robot].statuses.push({time, status: change});
 }
 
 const events = run.events
@@ -30,36 +20,34 @@ events.forEach((event, index) => {
   event.moves = moves.filter(move => move.start >= event.start && move.start < next);
   event.end = Math.min(event.start + event.seconds, next);
 });
-const duration = Math.max(run.trace.at(-1)?.[0] ?? 0, events.at(-1)?.end ?? 0) + 2;
+const lastChange = Math.max(run.trace.at(-1)?.[0] ?? 0, events.at(-1)?.end ?? 0);
+const duration = moves.reduce((last, move) => Math.max(last, move.end), lastChange) + 2;
+
+// The corners that a mover has passed, and then where it is. Its speed is constant.
+function drivenBy(move, time) {
+  if (time >= move.end) return move.path;
+  let left = move.metres * (time - move.start) / (move.end - move.start);
+  const driven = [move.path[0]];
+  for (const to of move.path.slice(1)) {
+    const from = driven.at(-1);
+    const share = left / gap(from, to);
+    if (share < 1) return [...driven, {x: from.x + (to.x - from.x) * share, y: from.y + (to.y - from.y) * share}];
+    left -= gap(from, to);
+    driven.push(to);
+  }
+  return driven;
+}
 
 function robotAt(index, time) {
   const history = histories[index];
-  let {x, y} = run.robots[index];
-  let status = history.statuses.findLast(change => change.time <= time)?.status ?? "undecided";
   const move = history.moves.findLast(move => move.start <= time);
-  if (move) {
-    const done = time < move.end ? (time - move.start) / (move.end - move.start) : 1;
-    x = move.from.x + (move.to.x - move.from.x) * done;
-    y = move.from.y + (move.to.y - move.from.y) * done;
-    if (done < 1) status = "moving";
-  }
+  const {x, y} = move ? drivenBy(move, time).at(-1) : run.robots[index];
+  let status = history.statuses.findLast(change => change.time <= time)?.status ?? "undecided";
+  if (time < move?.end) status = "moving";
   return {x, y, status: time >= history.failedAt ? "failed" : status};
 }
 
-// The simulator's rule, with its allowance for rounding.
-const inRange = (a, b) => Math.hypot(a.x - b.x, a.y - b.y) <= run.range * (1 + 1e-9);
-
-// Every pair of indices within range, the failed included.
-function pairsInRange(robots) {
-  const byX = robots.map((_, index) => index).sort((a, b) => robots[a].x - robots[b].x);
-  const pairs = [];
-  byX.forEach((a, at) => {
-    const reach = robots[a].x + run.range * 1.001;
-    for (let next = at + 1; next < byX.length && robots[byX[next]].x <= reach; next++) {
-      if (inRange(robots[a], robots[byX[next]])) pairs.push([a, byX[next]]);
-    }
-  });
-  return pairs;
-}
+// A link comes and goes in turn at each of its `changes`.
+const isLinked = (changes, time) => changes.findLastIndex(change => change <= time) % 2 === 0;
 
 const eventAt = time => events.findLast(event => event.start <= time);
