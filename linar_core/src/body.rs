@@ -5,8 +5,10 @@ use std::time::Duration;
 
 use crate::config::Config;
 use crate::geometry::{Point, distance};
+use crate::io::Output;
 use crate::message::{Beacon, Message, PROTOCOL_VERSION, Packet, Pause, RobotId};
-use crate::robot::Output;
+use crate::report::Event;
+use crate::timing::Timing;
 use crate::world::LinkModel;
 
 /// Keeps packets small, as a lost fragment loses the whole of one.
@@ -20,6 +22,7 @@ pub(crate) struct Body {
     pub boot: u32,
     pub config: Config,
     pub links: LinkModel,
+    pub timing: Timing,
     pub now: Duration,
     /// The place that beacons announce. It ignores noise, so that no link flaps.
     pub position: Point,
@@ -54,6 +57,7 @@ impl Body {
             id,
             boot,
             links: config.link_model(),
+            timing: Timing::new(&config),
             config,
             now,
             position,
@@ -92,7 +96,7 @@ impl Body {
         if distance(pose, self.pose.0) > STEADY || self.goal.is_some() {
             self.pose = (pose, self.now);
         }
-        let is_steady = self.now - self.pose.1 >= self.config.beacon_period * 2;
+        let is_steady = self.now - self.pose.1 >= self.timing.steady_pose;
         let tolerance =
             if is_steady { STEADY } else { self.config.pose_tolerance * self.config.range };
         let has_moved = self.goal.is_some() || distance(pose, self.position) > tolerance;
@@ -137,6 +141,10 @@ impl Body {
         (0..3).for_each(|_| self.beacon());
     }
 
+    pub(crate) fn log(&mut self, event: Event) {
+        self.outputs.push_back(Output::Event(event));
+    }
+
     /// Queues a message that nobody will miss if it is lost.
     pub(crate) fn send(&mut self, message: Message) {
         self.unnumbered.push(message);
@@ -145,6 +153,11 @@ impl Body {
     /// Queues a message whose loss every neighbour will notice.
     pub(crate) fn send_numbered(&mut self, message: Message) {
         self.numbered.push(message);
+    }
+
+    /// Whether a numbered packet is about to go out anyway.
+    pub(crate) fn is_sending(&self) -> bool {
+        !self.numbered.is_empty()
     }
 
     /// Sends messages that must arrive together or not at all.
@@ -176,7 +189,7 @@ impl Body {
 
     /// Asks for a beacon out of turn. A flood of requests gets 16 per period at most.
     pub(crate) fn beacon_soon(&mut self) {
-        self.extra_beacon = Some(self.now.max(self.beaconed_at + self.config.beacon_period / 16));
+        self.extra_beacon = Some(self.now.max(self.beaconed_at + self.timing.beacon_gap));
     }
 
     pub(crate) fn next_beacon(&self) -> Duration {

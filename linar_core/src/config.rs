@@ -1,45 +1,13 @@
 //! One robot's settings, and their checks.
 
-use std::fmt;
-use std::str::FromStr;
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-
+use crate::algorithm::Algorithm;
+use crate::error::ConfigError;
+use crate::fleet::Fleet;
 use crate::geometry::{MAX_COORDINATE, Point, distance, is_usable};
-use crate::message::MAX_NEIGHBOURS;
+use crate::identity::MAX_NEIGHBOURS;
 use crate::world::{Floor, KOBUKI_RADIUS, LinkModel};
-
-/// The distributed algorithms that a robot can run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum Algorithm {
-    /// Exact statuses, repairs planned beforehand, and moves that stop short.
-    Linar,
-    /// The published method: statuses found once, and moves onto the failed robot's place.
-    Paper,
-}
-
-impl fmt::Display for Algorithm {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Linar => "linar",
-            Self::Paper => "paper",
-        })
-    }
-}
-
-impl FromStr for Algorithm {
-    type Err = ConfigError;
-
-    fn from_str(name: &str) -> Result<Self, ConfigError> {
-        match name {
-            "linar" => Ok(Self::Linar),
-            "paper" => Ok(Self::Paper),
-            _ => Err(ConfigError::new("algorithm", "`linar` or `paper`", name)),
-        }
-    }
-}
 
 /// A rectangle in the shared frame, outside which no goal is accepted.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,8 +18,8 @@ pub struct Geofence {
     pub max: Point,
 }
 
-/// One robot's settings. Start from [`Config::new`]. `algorithm`, `k`, `range`, `floor` and
-/// `wall_loss` must be the same on every robot, and a difference is reported as a conflict.
+/// One robot's settings. Start from [`Config::new`]. Those that a
+/// [`ConflictKind`](crate::ConflictKind) names must be the same on every robot.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Config {
@@ -91,26 +59,14 @@ pub struct Config {
     pub wall_loss: f64,
     /// The radius of a robot's body, in metres.
     pub radius: f64,
-}
-
-/// A setting that cannot be used.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("`{parameter}` must be {expected}, not {found}")]
-pub struct ConfigError {
-    /// The name of the setting.
-    pub parameter: &'static str,
-    expected: String,
-    found: String,
-}
-
-impl ConfigError {
-    pub(crate) fn new(
-        parameter: &'static str,
-        expected: impl fmt::Display,
-        found: impl fmt::Display,
-    ) -> Self {
-        Self { parameter, expected: expected.to_string(), found: found.to_string() }
-    }
+    /// The members that the swarm is meant to have. With none, it has whoever is heard.
+    pub fleet: Fleet,
+    /// How long the swarm waits for a member that has not come, after the last one that did.
+    pub member_wait: Duration,
+    /// The name of the frame that places are in. Robots only compare it.
+    pub frame: String,
+    /// Whether the time is a simulator's. The same holds.
+    pub simulated_time: bool,
 }
 
 fn check(parameter: &'static str, value: f64, least: f64, most: f64) -> Result<(), ConfigError> {
@@ -142,6 +98,10 @@ impl Config {
             floor: Floor::default(),
             wall_loss: 0.0,
             radius: KOBUKI_RADIUS,
+            fleet: Fleet::default(),
+            member_wait: Duration::from_secs(600),
+            frame: "map".into(),
+            simulated_time: false,
         }
     }
 
@@ -170,6 +130,7 @@ impl Config {
         check("max_move", self.max_move.unwrap_or(1.0), 0.001, MAX_COORDINATE)?;
         check("startup_grace", self.startup_grace.as_secs_f64(), 0.0, DAY)?;
         check("leave_timeout", self.leave_timeout.as_secs_f64(), 0.0, DAY)?;
+        check("member_wait", self.member_wait.as_secs_f64(), 0.0, DAY)?;
         check("wall_loss", self.wall_loss, 0.0, 100.0)?;
         check("radius", self.radius, 0.0, 10.0)?;
         match self.geofence {

@@ -3,27 +3,40 @@
 
 #![warn(missing_docs)]
 
+mod algorithm;
 mod body;
 mod config;
 mod digest;
+mod error;
+mod fleet;
 pub mod geometry;
 mod graph;
-mod linar;
+mod identity;
+mod io;
+mod job;
 pub mod message;
 mod paper;
 mod peers;
+mod protocol;
 pub mod repair;
 mod report;
 mod robot;
 mod strategy;
 mod terms;
+mod timing;
+mod trouble;
 pub mod wire;
 pub mod world;
 
-pub use config::{Algorithm, Config, ConfigError, Geofence};
+pub use algorithm::Algorithm;
+pub use config::{Config, Geofence};
+pub use error::ConfigError;
+pub use fleet::Fleet;
 pub use geometry::Point;
 pub use graph::Graph;
-pub use linar::{Job, Planned};
-pub use message::RobotId;
-pub use report::{Conflict, ConflictKind, Event, Health, Report, Status, Trouble};
-pub use robot::{Input, Output, Robot};
+pub use identity::RobotId;
+pub use io::{Input, Output};
+pub use job::{Job, Planned};
+pub use report::{Event, Health, Report, Status};
+pub use robot::Robot;
+pub use trouble::{Conflict, ConflictKind, Trouble};

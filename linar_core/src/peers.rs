@@ -9,13 +9,11 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use crate::body::Body;
-use crate::config::Config;
 use crate::geometry::Point;
 use crate::message::{Beacon, MAX_NEIGHBOURS, Message, PROTOCOL_VERSION, Packet, RobotId};
-use crate::report::{Conflict, ConflictKind};
+use crate::timing::turn_within;
+use crate::trouble::{Conflict, ConflictKind};
 
-/// At 30% loss, a live robot misses 5 beacons and this many probes once in 2 * 10^7 tries.
-const PROBES: u32 = 16;
 /// The first probes are left for their target to answer.
 const PROBES_BEFORE_VOUCHING: u32 = 3;
 
@@ -54,11 +52,6 @@ impl Peer {
         self.latest.boot
     }
 
-    /// Whether it has only just started, and has said nothing yet but beacons.
-    pub(crate) fn is_fresh(&self) -> bool {
-        self.latest.counters.0 == 0
-    }
-
     /// Where it will be once it stands still.
     pub(crate) fn destination(&self) -> Point {
         self.goal.unwrap_or(self.position)
@@ -66,10 +59,9 @@ impl Peer {
 
     /// Whether its silence would mean anything. On a map, a path may lead out of range and back.
     fn should_be_heard(&self, body: &Body) -> bool {
-        let Config { floor, speed, failure_timeout, .. } = &body.config;
-        let may_have_driven = speed * failure_timeout.as_secs_f64() / 2.0;
+        let may_have_driven = body.config.speed * body.timing.suspicion.as_secs_f64();
         body.links.links(body.destination(), self.destination())
-            && (floor.is_open()
+            && (body.config.floor.is_open()
                 || self.goal.is_none()
                 || body.links.holds_around(body.position, self.position, may_have_driven))
     }
@@ -84,8 +76,17 @@ pub(crate) enum PeerChange {
     Moved,
     /// It is no longer a neighbour, but is not thought dead.
     Departed(RobotId),
-    /// It has failed, or said farewell, at this place.
-    Failed(RobotId, Point),
+    Failed(Failure),
+}
+
+/// A neighbour that has failed, or said farewell.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Failure {
+    pub id: RobotId,
+    /// Where it was last heard, and where it meant to be.
+    pub position: Point,
+    pub destination: Point,
+    pub said_farewell: bool,
 }
 
 #[derive(Debug, Default)]
@@ -99,14 +100,9 @@ pub(crate) struct Peers {
     changes: Vec<PeerChange>,
 }
 
-fn probe_interval(body: &Body) -> Duration {
-    body.config.failure_timeout / (2 * PROBES)
-}
-
 /// Neighbours of a silent robot start at different times, so that one probes for all.
 fn stagger(body: &Body, target: RobotId) -> Duration {
-    let mixed = (body.id ^ target.rotate_left(16)).wrapping_mul(0x9E37_79B9) >> 24;
-    probe_interval(body) / 256 * mixed
+    turn_within(body.timing.probe, body.id ^ target.rotate_left(16))
 }
 
 fn mismatch(body: &Body, beacon: &Beacon) -> Option<ConflictKind> {
@@ -150,7 +146,7 @@ impl Peers {
     }
 
     fn note_conflict(&mut self, body: &Body, robot: RobotId, kind: ConflictKind) {
-        let until = body.now + body.config.failure_timeout * 2;
+        let until = body.now + body.timing.conflict;
         // Staying with the first conflict keeps two misfits from making the report flap.
         self.conflict = Some((self.conflict().unwrap_or(Conflict { robot, kind }), until));
         self.wake_by(until);
@@ -161,7 +157,7 @@ impl Peers {
         let id = beacon.from;
         if id == body.id {
             // Just after a restart, another boot number may be this robot's own former self.
-            if beacon.boot != body.boot && body.age() > body.config.beacon_period * 2 {
+            if beacon.boot != body.boot && body.age() > body.timing.echo {
                 self.note_conflict(body, id, ConflictKind::DuplicateId);
             }
             return false;
@@ -185,7 +181,7 @@ impl Peers {
             return false;
         }
         if beacon.farewell {
-            self.fail(id, mark);
+            self.fail(id, mark, true);
             return false;
         }
         self.admit(body, beacon, mark)
@@ -212,18 +208,18 @@ impl Peers {
         let Some(former) = peer.former.filter(|former| former.boot == mark.boot) else {
             return !peer.latest.outdates(&mark);
         };
-        if former.outdates(&mark) || body.now - former.heard_at <= body.config.beacon_period * 2 {
+        if former.outdates(&mark) || body.now - former.heard_at <= body.timing.echo {
             return false;
         }
         // Both boots are alive. The former takes over again only if the latest has gone quiet.
-        let latest_is_quiet = body.now - peer.latest.heard_at > body.config.failure_timeout / 2;
+        let latest_is_quiet = body.now - peer.latest.heard_at > body.timing.suspicion;
         self.note_conflict(body, id, ConflictKind::DuplicateId);
         latest_is_quiet
     }
 
     fn admit(&mut self, body: &Body, beacon: &Beacon, mark: Mark) -> bool {
         let id = beacon.from;
-        let next_probe = body.now + body.config.failure_timeout / 2 + stagger(body, id);
+        let next_probe = body.now + body.timing.suspicion + stagger(body, id);
         let mut former = None;
         let is_full = self.table.len() >= MAX_NEIGHBOURS;
         match self.table.get_mut(&id) {
@@ -264,9 +260,10 @@ impl Peers {
         }
     }
 
-    fn fail(&mut self, id: RobotId, last: Mark) {
+    fn fail(&mut self, id: RobotId, last: Mark, said_farewell: bool) {
         let Some(peer) = self.table.remove(&id) else { return };
-        self.changes.push(PeerChange::Failed(id, peer.position));
+        let (position, destination) = (peer.position, peer.destination());
+        self.changes.push(PeerChange::Failed(Failure { id, position, destination, said_farewell }));
         if self.failed.len() >= MAX_NEIGHBOURS {
             self.failed.pop_first();
         }
@@ -278,14 +275,14 @@ impl Peers {
             return body.beacon_soon();
         }
         let Some(peer) = self.table.get_mut(&target) else { return };
-        let interval = probe_interval(body);
+        let interval = body.timing.probe;
         // The answer to that probe is a broadcast, so it serves this robot too.
         peer.next_probe =
             peer.next_probe.max(body.now + interval * 9 / 8 + stagger(body, target) / 2);
         let gap = body.now - std::mem::replace(&mut peer.overheard_at, body.now);
         peer.probes_overheard =
             if gap > interval * 4 { 1 } else { peer.probes_overheard.saturating_add(1) };
-        let still_heard = body.now - peer.latest.heard_at < body.config.failure_timeout / 3;
+        let still_heard = body.now - peer.latest.heard_at < body.timing.still_heard;
         if still_heard && peer.probes_overheard > PROBES_BEFORE_VOUCHING && gap > interval / 2 {
             body.send(Message::Vouch(target));
         }
@@ -301,7 +298,7 @@ impl Peers {
     pub(crate) fn forgive_silence(&mut self, body: &Body) {
         for peer in self.table.values_mut() {
             peer.latest.heard_at = body.now;
-            peer.next_probe = body.now + body.config.failure_timeout / 2;
+            peer.next_probe = body.now + body.timing.suspicion;
         }
     }
 
@@ -319,21 +316,21 @@ impl Peers {
     pub(crate) fn wake(&mut self, body: &mut Body) {
         let (now, timeout) = (body.now, body.config.failure_timeout);
         self.conflict.take_if(|(_, until)| *until <= now);
-        self.failed.retain(|_, last| now - last.heard_at < timeout * 6);
+        self.failed.retain(|_, last| now - last.heard_at < body.timing.replay);
         let mut silent = Vec::new();
         for (&id, peer) in &mut self.table {
             if now >= peer.latest.heard_at + timeout {
-                let vouched = peer.vouched_at + timeout / 4 > now;
+                let vouched = peer.vouched_at + body.timing.vouch > now;
                 silent.push((id, peer.latest, !vouched && peer.should_be_heard(body)));
             } else if now >= peer.next_probe {
-                peer.next_probe = now + probe_interval(body);
+                peer.next_probe = now + body.timing.probe;
                 if peer.should_be_heard(body) {
                     body.send(Message::Probe(id));
                 }
             }
         }
         for (id, last, has_failed) in silent {
-            if has_failed { self.fail(id, last) } else { self.depart(id) }
+            if has_failed { self.fail(id, last, false) } else { self.depart(id) }
         }
         let due =
             self.table.values().map(|peer| peer.next_probe.min(peer.latest.heard_at + timeout));

@@ -2,57 +2,19 @@
 
 use std::time::Duration;
 
+use crate::algorithm::Algorithm;
 use crate::body::Body;
-use crate::config::{Algorithm, Config, ConfigError};
+use crate::config::Config;
+use crate::error::ConfigError;
 use crate::geometry::{Point, is_usable};
-use crate::linar::{Job, Linar, Planned};
+use crate::io::{Input, Output};
 use crate::message::{Beacon, Message, Packet, Pause, RobotId};
 use crate::paper::Paper;
-use crate::peers::{PeerChange, Peers};
+use crate::peers::{Failure, PeerChange, Peers};
+use crate::protocol::Linar;
 use crate::report::{Event, Health, Report, Status};
 use crate::strategy::{Stimulus, Strategy};
 use crate::terms::OwnTerms;
-
-/// Something that happens to a robot.
-#[derive(Debug)]
-#[non_exhaustive]
-pub enum Input<'a> {
-    /// A beacon has arrived. The robot's own, broken ones and those from beyond range are ignored.
-    Beacon(&'a Beacon),
-    /// A packet has arrived. The same holds.
-    Packet(&'a Packet),
-    /// The robot's place in the shared frame.
-    Pose(Point),
-    /// The base has reached the goal of [`Output::Drive`].
-    Arrived,
-    /// The base has given that goal up.
-    MoveFailed,
-    /// The operator pauses or resumes the whole swarm.
-    Pause(bool),
-    /// The robot is to leave the swarm, once it has been replaced.
-    Leave,
-    /// The result of [`Output::Plan`].
-    Planned(Planned),
-    /// [`Robot::next_deadline`] has come.
-    Timeout,
-}
-
-/// Something that a robot needs done.
-#[derive(Debug)]
-pub enum Output {
-    /// Broadcast this.
-    Beacon(Beacon),
-    /// Broadcast this.
-    Packet(Packet),
-    /// Drive here, then give [`Input::Arrived`] or [`Input::MoveFailed`].
-    Drive(Point),
-    /// End the drive, and give neither.
-    Stop,
-    /// Run this search, on another thread if beacons must not wait, then give [`Input::Planned`].
-    Plan(Box<Job>),
-    /// Log this.
-    Event(Event),
-}
 
 /// One robot of a swarm.
 ///
@@ -95,7 +57,7 @@ impl Robot {
         if self.body.has_left {
             return;
         }
-        let was_suspended = now.saturating_sub(self.body.now) > self.body.config.beacon_period * 2;
+        let was_suspended = now.saturating_sub(self.body.now) > self.body.timing.freeze;
         self.body.now = self.body.now.max(now);
         if was_suspended {
             self.peers.forgive_silence(&self.body);
@@ -112,6 +74,7 @@ impl Robot {
             }
             Input::Leave => self.react(Stimulus::Leave),
             Input::Planned(planned) => self.react(Stimulus::Planned(planned)),
+            Input::GoOn => self.react(Stimulus::GoOn),
             Input::Timeout => self.wake(),
         }
         self.body.flush();
@@ -149,8 +112,10 @@ impl Robot {
 
     /// The places of the other robots that it knows of, dead ones included, for steering round.
     pub fn obstacles(&self) -> Vec<Point> {
-        let wrecks = self.report().failed.into_iter().map(|wreck| wreck.position);
-        self.peers.iter().map(|(_, peer)| peer.position).chain(wrecks).collect()
+        let is_unheard = |id| id != self.body.id && self.peers.get(id).is_none();
+        let unheard = self.strategy.bodies().into_iter().filter(|body| is_unheard(body.id));
+        let heard = self.peers.iter().map(|(_, peer)| peer.position);
+        heard.chain(unheard.map(|body| body.position)).collect()
     }
 
     /// Whether it has nothing left to work out, and will stay put until something changes.
@@ -203,10 +168,10 @@ impl Robot {
         }
         for change in self.peers.take_changes() {
             match change {
-                PeerChange::Failed(id, _) => {
+                PeerChange::Failed(Failure { id, .. }) => {
                     self.body.outputs.push_back(Output::Event(Event::Failed(id)))
                 }
-                PeerChange::Appeared(_) if self.body.age() > self.body.config.beacon_period * 2 => {
+                PeerChange::Appeared(_) if self.body.age() > self.body.timing.echo => {
                     self.body.beacon_soon();
                 }
                 _ => {}

@@ -4,8 +4,8 @@ use std::fmt::Debug;
 use std::time::Duration;
 
 use crate::body::Body;
-use crate::linar::Planned;
-use crate::message::{Beacon, Packet};
+use crate::job::Planned;
+use crate::message::{Beacon, Packet, Place};
 use crate::peers::{PeerChange, Peers};
 use crate::report::{Health, Report, Status};
 
@@ -27,6 +27,8 @@ pub(crate) enum Stimulus<'a> {
     PermissionChanged,
     /// The robot is to leave the swarm, by [`Body::leave`].
     Leave,
+    /// The swarm is to go on without the missing.
+    GoOn,
     Planned(Planned),
     /// [`Strategy::deadline`] has come.
     Timeout,
@@ -46,4 +48,7 @@ pub(crate) trait Strategy: Debug + Send {
 
     /// Fills in what only the strategy knows.
     fn describe(&self, body: &Body, report: &mut Report);
+
+    /// The last known places of robots, dead or alive.
+    fn bodies(&self) -> Vec<Place>;
 }

@@ -6,7 +6,7 @@
 use crate::config::Config;
 use crate::digest::digest;
 use crate::message::Terms;
-use crate::report::ConflictKind;
+use crate::trouble::ConflictKind;
 
 #[derive(Debug)]
 pub(crate) struct OwnTerms {
@@ -19,6 +19,11 @@ fn digests(config: &Config) -> impl Iterator<Item = (ConflictKind, u32)> {
     [
         (ConflictKind::Map, config.floor.digest().unwrap_or(0)),
         (ConflictKind::WallLoss, number(config.wall_loss)),
+        (ConflictKind::BeaconPeriod, number(config.beacon_period.as_secs_f64())),
+        (ConflictKind::FailureTimeout, number(config.failure_timeout.as_secs_f64())),
+        (ConflictKind::Frame, digest(config.frame.trim_start_matches('/').bytes())),
+        (ConflictKind::Radius, number(config.radius)),
+        (ConflictKind::Clock, config.simulated_time.into()),
     ]
     .into_iter()
 }

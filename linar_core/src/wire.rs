@@ -74,12 +74,8 @@ pub(crate) mod optional_point {
 /// A rising list of ids as their differences, which mostly take one byte each.
 pub(crate) mod rising_ids {
     use super::{Deserialize, Deserializer, Serialize, Serializer};
-    use crate::message::RobotId;
 
-    pub(crate) fn serialize<S: Serializer>(
-        ids: &[RobotId],
-        serializer: S,
-    ) -> Result<S::Ok, S::Error> {
+    pub(crate) fn serialize<S: Serializer>(ids: &[u32], serializer: S) -> Result<S::Ok, S::Error> {
         let mut last = 0;
         let gaps: Vec<_> =
             ids.iter().map(|&id| id.wrapping_sub(std::mem::replace(&mut last, id))).collect();
@@ -88,33 +84,9 @@ pub(crate) mod rising_ids {
 
     pub(crate) fn deserialize<'de, D: Deserializer<'de>>(
         deserializer: D,
-    ) -> Result<Vec<RobotId>, D::Error> {
-        let mut ids = Vec::<RobotId>::deserialize(deserializer)?;
+    ) -> Result<Vec<u32>, D::Error> {
+        let mut ids = Vec::<u32>::deserialize(deserializer)?;
         (1..ids.len()).for_each(|index| ids[index] = ids[index].wrapping_add(ids[index - 1]));
         Ok(ids)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::message::{Place, Record, Stamp};
-
-    #[test]
-    fn the_counted_encoding_loses_nothing() {
-        let record = Record {
-            id: 7,
-            stamp: Stamp { boot: u32::MAX, version: 3 },
-            position: Point::new(1.234, -0.001),
-            links: vec![0, 200, 201, u32::MAX],
-            deaf: vec![9],
-            mobile: true,
-            armed: false,
-            wrecks: vec![Place { id: 3, position: Point::new(1.0 / 3.0, 1e9) }],
-            leads: Vec::new(),
-        };
-        let bytes = postcard::to_allocvec(&record).unwrap();
-        assert_eq!(bytes.len(), encoded_len(&record));
-        assert_eq!(postcard::from_bytes::<Record>(&bytes).unwrap(), record);
     }
 }

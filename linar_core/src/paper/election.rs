@@ -2,11 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use super::message::Standing;
 use super::tables::Table;
 use crate::config::Config;
 use crate::geometry::{Point, distance, unit_vector};
 use crate::message::RobotId;
+use crate::message::Standing;
 
 const PARKING_SPOTS: u32 = 36;
 

@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use super::message::{PaperMessage, PathSearch};
 use super::send;
 use crate::body::Body;
 use crate::message::{MAX_VIEW, RobotId};
+use crate::message::{PaperMessage, PathSearch};
 
 #[derive(Debug, Default)]
 struct Part {

@@ -6,23 +6,23 @@
 
 mod election;
 mod flood;
-pub(crate) mod message;
 mod status;
 mod tables;
 
 use std::time::Duration;
 
 use self::flood::Floods;
-use self::message::{MAX_CHAIN, PaperMessage, PathSearch, Standing};
 use self::status::{MissingPath, View};
 use self::tables::{Table, Tables};
 use crate::body::Body;
 use crate::geometry::Point;
+use crate::io::Output;
+use crate::message::{MAX_CHAIN, PaperMessage, PathSearch, Standing};
 use crate::message::{MAX_PLACES, Message, Place, RobotId};
-use crate::peers::{PeerChange, Peers};
-use crate::report::{Event, Health, Report, Status, Trouble};
-use crate::robot::Output;
+use crate::peers::{Failure, PeerChange, Peers};
+use crate::report::{Event, Health, Report, Status};
 use crate::strategy::{Stimulus, Strategy};
+use crate::trouble::Trouble;
 
 fn send(body: &mut Body, message: PaperMessage) {
     body.send(Message::Paper(message));
@@ -116,7 +116,7 @@ impl Paper {
             }
             PeerChange::Moved => {}
             PeerChange::Departed(id) => drop(self.tables.forget(id)),
-            PeerChange::Failed(id, position) => {
+            PeerChange::Failed(Failure { id, position, .. }) => {
                 if self.wrecks.len() == MAX_PLACES {
                     self.wrecks.remove(0);
                 }
@@ -277,7 +277,7 @@ impl Strategy for Paper {
             Stimulus::PermissionChanged => self.set_off(body),
             Stimulus::Leave => body.leave(),
             Stimulus::Timeout => self.wake(body, peers),
-            Stimulus::Displaced | Stimulus::Planned(_) => {}
+            Stimulus::Displaced | Stimulus::Planned(_) | Stimulus::GoOn => {}
         }
     }
 
@@ -307,5 +307,9 @@ impl Strategy for Paper {
         report.support = self.standing.map_or(0.0, |own| election::support(own, &body.config));
         report.failed = self.wrecks.clone();
         report.view = self.view_size;
+    }
+
+    fn bodies(&self) -> Vec<Place> {
+        self.wrecks.clone()
     }
 }

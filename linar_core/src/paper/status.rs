@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::message::MAX_EXCLUDED;
 use super::tables::Tables;
 use crate::geometry::{Point, distance};
 use crate::graph::{CutFinder, Graph};
+use crate::message::MAX_EXCLUDED;
 use crate::message::{Place, RobotId};
 
 const SELF: usize = 0;

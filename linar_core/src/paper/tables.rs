@@ -5,11 +5,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::message::{PaperMessage, Standing};
 use super::send;
 use crate::body::Body;
 use crate::geometry::Point;
 use crate::message::{MAX_NEIGHBOURS, Place, RobotId};
+use crate::message::{PaperMessage, Standing};
 use crate::peers::Peers;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -4,8 +4,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Step;
 use super::goals::{GoalTest, Mover};
+use super::world::Step;
 use crate::geometry::{Circle, distance, in_range};
 
 /// How far inside a circle candidates lie, so that rounding cannot push them out.

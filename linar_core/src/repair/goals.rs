@@ -3,12 +3,12 @@
 //! Each goal that fails leaves a cut behind, and every later one must link into both of its sides,
 //! which rules most of them out without a flow test.
 
-use super::World;
+use super::world::World;
 use crate::config::Config;
 use crate::geometry::{Point, distance};
 use crate::graph::CutFinder;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Problem {
     pub k: usize,
     /// The mover and its present neighbours are always terminals too.
@@ -16,6 +16,8 @@ pub(super) struct Problem {
     /// Robots to plan without. They still stand in their places.
     pub removed: Vec<usize>,
     pub movers: Vec<usize>,
+    /// Some of the removed, of which the goal must link one.
+    pub sought: Vec<usize>,
 }
 
 /// What has been learnt about one mover. None of it depends on the margin.
@@ -55,6 +57,7 @@ impl<'a> GoalTest<'a> {
         sides.sort_by_key(Vec::len);
         // A large side is nearly always in reach, and costs more to check than it saves.
         sides.retain(|side| side.len() <= 256);
+        sides.extend((!problem.sought.is_empty()).then(|| problem.sought.clone()));
         let movers = problem.movers.iter().filter_map(|&vertex| {
             let on_cut = cut.as_ref().is_some_and(|cut| cut.vertices.contains(&vertex));
             let from =
@@ -91,6 +94,11 @@ impl<'a> GoalTest<'a> {
         ranked
     }
 
+    /// A sought robot is most likely dead, so the margin need only cover the errors of poses.
+    fn earshot(&self, margin: f64) -> f64 {
+        self.config.range * (1.0 - margin.min(self.config.pose_tolerance))
+    }
+
     pub(super) fn least_drive(&self, index: usize, margin: f64) -> f64 {
         let (range, mover) = (self.config.range, &self.movers[index]);
         let to_link = |need: &Vec<usize>| {
@@ -102,7 +110,9 @@ impl<'a> GoalTest<'a> {
                 .map(|place| (place - mover.from).norm_squared())
                 .fold(f64::INFINITY, f64::min)
                 .sqrt();
-            if nearest <= range * 1.000_001 { 0.0 } else { nearest - range * (1.0 - margin) }
+            let is_sought = *need == self.problem.sought;
+            let safe = if is_sought { self.earshot(margin) } else { range * (1.0 - margin) };
+            if nearest <= range * 1.000_001 { 0.0 } else { nearest - safe }
         };
         mover.needs.iter().map(to_link).fold(0.0, f64::max)
     }
@@ -114,7 +124,12 @@ impl<'a> GoalTest<'a> {
         *mover.is_free.get_or_insert_with(|| {
             let terminals = [terminals, graph.neighbours(mover.vertex)].concat();
             self.finder
-                .find(graph, &terminals, &[removed, &[mover.vertex][..]].concat(), k - 1)
+                .find(
+                    graph,
+                    &terminals,
+                    &[removed, &[mover.vertex][..]].concat(),
+                    k.saturating_sub(1),
+                )
                 .is_none()
         })
     }
@@ -137,6 +152,9 @@ impl<'a> GoalTest<'a> {
         for &other in &self.problem.removed {
             self.reach[other] = 0.0;
         }
+        for &other in &self.problem.sought {
+            self.reach[other] = self.earshot(margin);
+        }
     }
 
     fn would_link(&self, other: usize, goal: Point) -> bool {
@@ -155,9 +173,9 @@ impl<'a> GoalTest<'a> {
     /// The flow test.
     pub(super) fn restores(&mut self, goal: Point) -> bool {
         let vertex = self.mover().vertex;
-        let links: Vec<_> =
-            (0..self.reach.len()).filter(|&other| self.would_link(other, goal)).collect();
-        let Problem { k, terminals, removed, .. } = &self.problem;
+        let Problem { k, terminals, removed, sought, .. } = &self.problem;
+        let counts = |&other: &usize| self.would_link(other, goal) && !sought.contains(&other);
+        let links: Vec<_> = (0..self.reach.len()).filter(counts).collect();
         if links.len() < *k && self.world.links.is_disc() {
             return false;
         }

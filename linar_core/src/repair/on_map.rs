@@ -6,8 +6,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Step;
 use super::goals::{GoalTest, Mover};
+use super::world::Step;
 use crate::geometry::{Point, distance};
 use crate::world::{Footprint, Lattice, Node, Regions, Ways, Window};
 

@@ -1,8 +1,9 @@
 //! The shortest drive, of any robot to any point, that solves a [`Problem`].
 
+use super::circles;
 use super::goals::{GoalTest, Problem};
 use super::on_map::MapSearch;
-use super::{Step, World, circles};
+use super::world::{Step, World};
 use crate::config::Config;
 use crate::geometry::Point;
 

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::goals::Problem;
 use super::search::Search;
-use super::{Step, World};
+use super::world::{Step, World};
 use crate::config::Config;
 use crate::geometry::{Point, distance, exclusive_area, unit_vector};
 use crate::graph::CutFinder;
@@ -32,6 +32,7 @@ pub(crate) fn plan_will(
         terminals: world.graph.neighbours(subject).to_vec(),
         removed: vec![subject],
         movers: world.movers(),
+        ..Problem::default()
     };
     let mut search = Search::new(world, config, problem);
     let Some((shortest, margin)) =

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::atlas::Atlas;
+use super::records::Records;
 use crate::body::Body;
 use crate::message::{Record, RobotId};
 use crate::peers::Peers;
@@ -20,43 +20,51 @@ enum Link {
     OneWay,
 }
 
+/// A link that has ended.
+#[derive(Debug)]
+pub(super) struct Ended {
+    pub id: RobotId,
+    /// The neighbour's last record, unless the link was never proven.
+    pub last: Option<Arc<Record>>,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Links {
     table: BTreeMap<RobotId, Link>,
 }
 
 impl Links {
-    /// Brings the table up to date. Returns the last record of each mutual link that has ended.
-    pub(super) fn refresh(
-        &mut self,
-        body: &Body,
-        peers: &Peers,
-        atlas: &Atlas,
-    ) -> Vec<Arc<Record>> {
+    /// Brings the table up to date. Returns the links that have ended.
+    pub(super) fn refresh(&mut self, body: &Body, peers: &Peers, records: &Records) -> Vec<Ended> {
         let mut former = std::mem::take(&mut self.table);
         let mut ended = Vec::new();
         for (id, peer) in peers.iter() {
             if !body.links.links(body.destination(), peer.destination()) {
                 continue;
             }
-            let record = atlas.record(id).filter(|record| record.stamp.boot == peer.boot());
-            let presumed = Link::Presumed { until: body.now + body.config.failure_timeout };
+            let record = records.record(id).filter(|record| record.stamp.boot == peer.boot());
+            let presumed = Link::Presumed { until: body.now + body.timing.presumption };
             let link = match (former.remove(&id), record) {
                 (_, Some(record)) if record.hears(body.id) => Link::Mutual(record.clone()),
                 (None, _) => presumed,
                 (Some(Link::Mutual(last)), _) => {
                     let has_restarted = last.stamp.boot != peer.boot();
-                    ended.push(last);
+                    ended.push(Ended { id, last: Some(last) });
                     if has_restarted { presumed } else { Link::OneWay }
                 }
                 (Some(Link::Presumed { until }), _) if body.now < until => Link::Presumed { until },
-                _ => Link::OneWay,
+                (Some(Link::Presumed { .. }), _) => {
+                    ended.push(Ended { id, last: None });
+                    Link::OneWay
+                }
+                (Some(Link::OneWay), _) => Link::OneWay,
             };
             self.table.insert(id, link);
         }
-        ended.extend(former.into_values().filter_map(|link| match link {
-            Link::Mutual(last) => Some(last),
-            _ => None,
+        ended.extend(former.into_iter().filter_map(|(id, link)| match link {
+            Link::Mutual(last) => Some(Ended { id, last: Some(last) }),
+            Link::Presumed { .. } => Some(Ended { id, last: None }),
+            Link::OneWay => None,
         }));
         ended
     }
@@ -71,6 +79,11 @@ impl Links {
             }
             link => link.is_some(),
         }
+    }
+
+    /// Whether a neighbour's own record has proven the link.
+    pub(super) fn is_mutual(&self, id: RobotId) -> bool {
+        matches!(self.table.get(&id), Some(Link::Mutual(_)))
     }
 
     /// The linked neighbours, and those that do not hear this robot.

@@ -13,7 +13,7 @@ use crate::message::{
     Amendment, Held, MAX_NEIGHBOURS, MAX_VIEW, Message, Record, RobotId, Stamp, Want,
 };
 
-/// Records that nobody follows are kept up to this count: they are the last known places of robots.
+/// Records that nobody follows are kept up to this count, as they may soon be needed.
 const MAX_SPARE: usize = 256;
 const MAX_SUBSCRIPTIONS: usize = 8 * MAX_VIEW;
 
@@ -53,7 +53,7 @@ fn supersedes(stamp: Stamp, held: Option<Stamp>) -> bool {
 pub(super) struct Unreadable;
 
 /// What storing a record means for the robot's own conclusions.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Relevance {
     None,
     /// It is one of several awaited records.
@@ -62,7 +62,7 @@ pub(super) enum Relevance {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Atlas {
+pub(super) struct Records {
     entries: FxHashMap<RobotId, Entry>,
     subscriptions: usize,
     /// Followed records that have not arrived.
@@ -75,7 +75,7 @@ pub(super) struct Atlas {
     pub routes_rough: bool,
 }
 
-impl Atlas {
+impl Records {
     pub(super) fn record(&self, id: RobotId) -> Option<&Arc<Record>> {
         self.entries.get(&id)?.record.as_ref()
     }

@@ -1,22 +1,20 @@
 //! Everything that robots say to each other. All of it is broadcast, and any of it may be lost.
 
+mod paper;
+
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::config::Algorithm;
+pub use self::paper::{MAX_CHAIN, MAX_EXCLUDED, PaperMessage, PathSearch, Standing};
+use crate::algorithm::Algorithm;
 use crate::geometry::{Point, is_usable};
-pub use crate::paper::message::{MAX_CHAIN, MAX_EXCLUDED, PaperMessage, PathSearch, Standing};
-use crate::report::{Conflict, ConflictKind, Trouble};
+pub use crate::identity::{MAX_NEIGHBOURS, Place, RobotId};
+use crate::trouble::{Conflict, ConflictKind, Trouble};
 use crate::wire;
 
-/// A robot's number, unique in its swarm.
-pub type RobotId = u32;
-
 /// Robots whose versions differ report a conflict and stand still.
-pub const PROTOCOL_VERSION: u8 = 1;
-/// The most robots that one robot tracks as neighbours.
-pub const MAX_NEIGHBOURS: usize = 512;
+pub const PROTOCOL_VERSION: u8 = 2;
 /// The most robots that one robot holds records of, and the longest list of wanted records.
 pub const MAX_VIEW: usize = 16_384;
 /// The most wrecks, and the most leads, in a record.
@@ -96,7 +94,7 @@ pub enum Message {
     Notice(Notice),
     /// The operator's latest word on movement, which every robot passes on.
     Pause(Pause),
-    /// Where robots near the sender were last seen. At most [`MAX_SIGHTINGS`].
+    /// Rows of the table of members, which every robot passes on. At most [`MAX_SIGHTINGS`].
     Sightings(Vec<Sighting>),
     /// A message of the `paper` algorithm.
     Paper(PaperMessage),
@@ -149,12 +147,11 @@ pub struct Record {
     pub deaf: Vec<RobotId>,
     /// Whether it can be asked to move.
     pub mobile: bool,
-    /// Whether it has seen a loss or a whole swarm, so that a weak swarm is not merely starting.
+    /// Whether it has seen a whole swarm, so that a weak swarm is not merely starting.
     pub armed: bool,
-    /// Failed robots whose places it keeps for the others. At most [`MAX_PLACES`].
+    /// Empty since protocol 2, whose table of members holds the wrecks. At most [`MAX_PLACES`].
     pub wrecks: Vec<Place>,
-    /// The last places of robots that are out of touch and, under the author's own id, places to
-    /// listen for them from. The same limit.
+    /// Lost neighbours whose own neighbours it has not yet found. The same limit.
     pub leads: Vec<Place>,
 }
 
@@ -169,22 +166,13 @@ pub struct Amendment {
     pub link: RobotId,
 }
 
-/// A place, and the robot that it concerns.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Place {
-    /// The robot.
-    pub id: RobotId,
-    /// The place.
-    #[serde(with = "wire::point")]
-    pub position: Point,
-}
-
-/// Where a robot said that it stands, or is driving to.
+/// A row of the table of members: where a robot last stood or was driving to, and its state.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Sighting {
     /// The robot.
     pub id: RobotId,
-    /// Rises with each new place, also across restarts. The higher one holds.
+    /// The higher one holds. It is eight times a count that the robot raises with each new place,
+    /// plus 0 if it is expected, 1 if in touch, 2 if silent, 3 if dead, or 4 if it has left.
     pub moves: u32,
     /// The place.
     #[serde(with = "wire::point")]
@@ -218,7 +206,7 @@ pub struct SyncRequest {
     pub to: RobotId,
     /// What the sender holds of the records that it wants from there. At most [`MAX_VIEW`].
     pub held: Vec<Held>,
-    /// Whether the reply should bring the neighbour's sightings too.
+    /// Whether the reply should bring the neighbour's table of members too.
     pub sightings: bool,
 }
 
@@ -348,21 +336,6 @@ impl Record {
             && places_fit(&self.leads)
     }
 
-    /// Stands for a robot of which only the place is known.
-    pub(crate) fn blank(id: RobotId, position: Point) -> Self {
-        Self {
-            id,
-            stamp: Stamp { boot: 0, version: 0 },
-            position,
-            links: Vec::new(),
-            deaf: Vec::new(),
-            mobile: false,
-            armed: false,
-            wrecks: Vec::new(),
-            leads: Vec::new(),
-        }
-    }
-
     /// The record after `amendment`, if that follows on this one.
     pub(crate) fn amended(&self, amendment: Amendment) -> Option<Record> {
         let next = Stamp { version: self.stamp.version.checked_add(1)?, ..self.stamp };
@@ -396,5 +369,29 @@ impl Pause {
     /// Epochs wrap, so that no forged one can be final. Of two equal ones, the pause wins.
     pub(crate) fn outranks(self, other: Pause) -> bool {
         (self.epoch.wrapping_sub(other.epoch) as i32, self.paused) > (0, other.paused)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::wire::encoded_len;
+
+    #[test]
+    fn the_counted_encoding_loses_nothing() {
+        let record = Record {
+            id: 7,
+            stamp: Stamp { boot: u32::MAX, version: 3 },
+            position: Point::new(1.234, -0.001),
+            links: vec![0, 200, 201, u32::MAX],
+            deaf: vec![9],
+            mobile: true,
+            armed: false,
+            wrecks: vec![Place { id: 3, position: Point::new(1.0 / 3.0, 1e9) }],
+            leads: Vec::new(),
+        };
+        let bytes = postcard::to_allocvec(&record).unwrap();
+        assert_eq!(bytes.len(), encoded_len(&record));
+        assert_eq!(postcard::from_bytes::<Record>(&bytes).unwrap(), record);
     }
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::{Point, is_usable};
-use crate::message::{MAX_NEIGHBOURS, Place, RobotId};
+use crate::identity::{MAX_NEIGHBOURS, Place, RobotId};
 use crate::wire;
 
 /// The most robots in one chain of moves, the failed one included.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHasher};
 
-use super::atlas::Atlas;
+use super::records::Records;
 use crate::graph::{CutFinder, Graph};
 use crate::message::{Place, Record, RobotId};
 use crate::repair::World;
@@ -18,7 +18,7 @@ pub(super) const SELF: usize = 0;
 const FAR: u32 = 5;
 
 /// The answer needs records that have not arrived. [`View::lacking`] lists them.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Incomplete;
 
 /// What a robot can prove about itself.
@@ -108,20 +108,30 @@ impl View {
         self.members.iter().filter_map(|member| member.record.as_ref())
     }
 
+    /// Whether a path of links leads to that robot.
+    pub(super) fn reaches(&self, id: RobotId) -> bool {
+        self.vertices.contains_key(&id)
+    }
+
+    /// The hops to the furthest robot.
+    pub(super) fn radius(&self) -> u32 {
+        self.members.iter().map(|member| member.hops).max().unwrap_or(0)
+    }
+
     pub(super) fn includes(&self, id: RobotId) -> bool {
         self.vertex(id).is_some_and(|vertex| !self.is_on_rim(vertex))
     }
 
     /// Takes in the records of `rim`, and of further rings where those lie far out.
-    pub(super) fn grow(&mut self, atlas: &Atlas, rim: Vec<usize>) -> Result<(), Incomplete> {
+    pub(super) fn grow(&mut self, records: &Records, rim: Vec<usize>) -> Result<(), Incomplete> {
         let hops = rim.iter().map(|&vertex| self.members[vertex].hops).min().unwrap_or(0);
-        self.grow_rings(atlas, rim, if hops < FAR { 1 } else { hops / 2 })
+        self.grow_rings(records, rim, if hops < FAR { 1 } else { hops / 2 })
     }
 
     /// Takes in those of the distinct `ids` that are on the rim, or else the whole rim. False if there is none.
     pub(super) fn grow_towards(
         &mut self,
-        atlas: &Atlas,
+        records: &Records,
         ids: impl IntoIterator<Item = RobotId>,
     ) -> Result<bool, Incomplete> {
         let mut rim = self.rim_among(ids.into_iter().filter_map(|id| self.vertex(id)));
@@ -129,12 +139,12 @@ impl View {
             rim = self.rim();
         }
         let has_rim = !rim.is_empty();
-        self.grow(atlas, rim).map(|()| has_rim)
+        self.grow(records, rim).map(|()| has_rim)
     }
 
     fn grow_rings(
         &mut self,
-        atlas: &Atlas,
+        records: &Records,
         mut ring: Vec<usize>,
         rings: u32,
     ) -> Result<(), Incomplete> {
@@ -142,7 +152,7 @@ impl View {
             let known = self.members.len();
             for vertex in ring {
                 let id = self.members[vertex].id;
-                match atlas.record(id) {
+                match records.record(id) {
                     Some(record) => self.include(vertex, record),
                     None => self.lacking.push((id, rings_ahead)),
                 }
@@ -153,36 +163,36 @@ impl View {
     }
 
     /// Takes in every robot within `radius` hops.
-    pub(super) fn cover(&mut self, atlas: &Atlas, radius: u32) -> Result<(), Incomplete> {
+    pub(super) fn cover(&mut self, records: &Records, radius: u32) -> Result<(), Incomplete> {
         loop {
             let mut rim = self.rim();
             rim.retain(|&vertex| self.members[vertex].hops <= radius);
             if rim.is_empty() {
                 return Ok(());
             }
-            self.grow(atlas, rim)?;
+            self.grow(records, rim)?;
         }
     }
 
     /// Takes in whole rings until it holds that many robots, or all.
-    pub(super) fn fill(&mut self, atlas: &Atlas, robots: usize) -> Result<(), Incomplete> {
+    pub(super) fn fill(&mut self, records: &Records, robots: usize) -> Result<(), Incomplete> {
         while !self.rim().is_empty() && self.records().count() < robots {
-            self.grow(atlas, self.rim())?;
+            self.grow(records, self.rim())?;
         }
         Ok(())
     }
 
     /// Decides the viewer's status exactly, looking no further than that takes.
-    pub(super) fn survey(&mut self, atlas: &Atlas, k: usize) -> Result<Finding, Incomplete> {
-        self.cover(atlas, 1)?;
+    pub(super) fn survey(&mut self, records: &Records, k: usize) -> Result<Finding, Incomplete> {
+        self.cover(records, 1)?;
         let around = self.graph.neighbours(SELF);
         if around.len() < k {
             return Ok(Finding::Degraded);
         }
         let has_spare_links = around.iter().all(|&other| self.graph.neighbours(other).len() > k);
-        if has_spare_links && self.neighbours_hold(atlas, k)? {
+        if has_spare_links && self.neighbours_hold(records, k)? {
             Ok(Finding::Trusted)
-        } else if self.neighbours_hold(atlas, k - 1)? {
+        } else if self.neighbours_hold(records, k - 1)? {
             Ok(Finding::Joint)
         } else {
             Ok(Finding::Degraded)
@@ -191,7 +201,7 @@ impl View {
 
     /// Whether every two neighbours have `paths` disjoint paths without the viewer. Paths in the
     /// view are real. A cut in it is real once one of its sides has no rim.
-    fn neighbours_hold(&mut self, atlas: &Atlas, paths: usize) -> Result<bool, Incomplete> {
+    fn neighbours_hold(&mut self, records: &Records, paths: usize) -> Result<bool, Incomplete> {
         let mut finder = CutFinder::default();
         while let Some(cut) = finder.find(&self.graph, self.graph.neighbours(SELF), &[SELF], paths)
         {
@@ -204,21 +214,11 @@ impl View {
             // Near records that are followed already cost nothing, and mostly settle it again.
             let mut at_hand = self.rim();
             at_hand.retain(|&vertex| {
-                self.members[vertex].hops <= 2 && atlas.is_at_hand(self.members[vertex].id)
+                self.members[vertex].hops <= 2 && records.is_at_hand(self.members[vertex].id)
             });
-            self.grow(atlas, if at_hand.is_empty() { smaller } else { at_hand })?;
+            self.grow(records, if at_hand.is_empty() { smaller } else { at_hand })?;
         }
         Ok(true)
-    }
-
-    /// The failed robots that the records name, each once.
-    pub(super) fn wrecks(&self, own: impl Iterator<Item = Place>) -> Vec<Place> {
-        let named = self.records().flat_map(|record| &record.wrecks).copied();
-        let mut wrecks: Vec<_> =
-            own.chain(named).filter(|wreck| self.vertex(wreck.id).is_none()).collect();
-        wrecks.sort_by_key(|wreck| wreck.id);
-        wrecks.dedup_by_key(|wreck| wreck.id);
-        wrecks
     }
 
     /// Whether two robots in range have not heard each other at all, as if still to be introduced.
@@ -229,6 +229,11 @@ impl View {
             !records[a].hears(records[b].id) && !records[b].hears(records[a].id)
         };
         links.graph(&places).edges().any(are_strangers)
+    }
+
+    /// Whether the records contradict each other no longer.
+    pub(super) fn agreed(&self) -> Result<(), Incomplete> {
+        if self.is_contradictory { Err(Incomplete) } else { Ok(()) }
     }
 
     /// Differs whenever any record in the view does.
@@ -244,13 +249,14 @@ impl View {
         self.members.iter().map(|member| member.id).collect()
     }
 
-    pub(super) fn world(&self, wrecks: &[Place], links: &LinkModel) -> World {
+    /// The view for a planner. `places` are the last known ones of all members.
+    pub(super) fn world(&self, places: impl Iterator<Item = Place>, links: &LinkModel) -> World {
         let records = || self.members.iter().map(|member| member.record.as_deref());
         World {
             graph: self.graph.clone(),
             places: records().map(|record| record.map(|record| record.position)).collect(),
             mobile: records().map(|record| record.is_some_and(|record| record.mobile)).collect(),
-            wrecks: wrecks.iter().map(|wreck| wreck.position).collect(),
+            wrecks: places.filter(|it| !self.includes(it.id)).map(|it| it.position).collect(),
             links: links.clone(),
         }
     }

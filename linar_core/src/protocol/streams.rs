@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use super::atlas::Atlas;
+use super::records::Records;
 use crate::body::Body;
 use crate::message::{Message, RobotId, SyncRequest, Will};
+use crate::timing::Timing;
 
 /// After this many unanswered requests the neighbour is probably deaf, and is asked less often.
 const EAGER_REQUESTS: u32 = 16;
@@ -21,10 +22,6 @@ pub(super) struct Stream {
     requests: u32,
     next_request: Option<Duration>,
     pub will: Option<Will>,
-    /// The neighbour has lost a link, and may not have looked into that if it has failed by then.
-    pub busy_until: Duration,
-    /// This robot was driving to a goal out of its range when they met, so they have no link.
-    pub is_passed_by: bool,
 }
 
 /// Where a packet falls in its stream.
@@ -47,7 +44,7 @@ impl Stream {
             (self.requests, self.next_request) = (0, None);
         } else if self.next_request.is_none() {
             // The missing packet may only have been overtaken.
-            self.next_request = Some(body.now + body.config.beacon_period / 20);
+            self.next_request = Some(body.now + body.timing.overtaking);
         }
         self.next_request
     }
@@ -87,21 +84,18 @@ impl Stream {
 pub(super) fn request_syncs(
     streams: &mut FxHashMap<RobotId, Stream>,
     body: &mut Body,
-    atlas: &Atlas,
-    is_curious: bool,
+    records: &Records,
 ) -> Option<Duration> {
     for (&to, stream) in streams.iter_mut() {
         if stream.next_request.is_some_and(|due| due <= body.now) {
             stream.requests = stream.requests.saturating_add(1);
-            let period = body.config.beacon_period;
-            let pause = if stream.requests < EAGER_REQUESTS { period / 8 } else { period };
+            let Timing { eager_sync, patient_sync, .. } = body.timing;
+            let pause = if stream.requests < EAGER_REQUESTS { eager_sync } else { patient_sync };
             stream.next_request = Some(body.now + pause);
-            // A new neighbour knows little that the old ones have not told.
-            let sightings = is_curious || stream.received > 0;
             body.send(Message::SyncRequest(SyncRequest {
                 to,
-                held: atlas.asked_of(to),
-                sightings,
+                held: records.asked_of(to),
+                sightings: true,
             }));
         }
     }

@@ -1,0 +1,138 @@
+//! The author of an alarm holds the records of everyone in touch against the table of members.
+
+use std::time::Duration;
+
+use super::members::{Members, State};
+use super::view::View;
+use crate::body::Body;
+use crate::geometry::Point;
+use crate::report::Event;
+use crate::timing::Deadline;
+
+/// What a census has found.
+#[derive(Debug, PartialEq)]
+pub(super) enum Count {
+    /// It is too early to say.
+    Unsettled,
+    /// Members have yet to be switched on.
+    Waiting,
+    /// Everyone is in touch or gone, but for those who may be at these places, out of earshot.
+    Taken { sought: Vec<Point> },
+}
+
+/// Since when something has had its present value.
+#[derive(Debug, Default)]
+struct Steady {
+    value: Option<u64>,
+    since: Duration,
+}
+
+impl Steady {
+    fn since(&mut self, now: Duration, value: u64) -> Duration {
+        if self.value.replace(value) != Some(value) {
+            self.since = now;
+        }
+        self.since
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Census {
+    view: Steady,
+    awaited: Steady,
+}
+
+impl Census {
+    /// Since when no record has changed.
+    pub(super) fn quiet_since(&self) -> Duration {
+        self.view.since
+    }
+
+    /// Enters in the table what `view`, which holds everyone in touch, proves of the others.
+    pub(super) fn take(
+        &mut self,
+        body: &mut Body,
+        view: &View,
+        members: &mut Members,
+        wake: &mut Deadline,
+    ) -> Count {
+        let (now, timing) = (body.now, body.timing);
+        let quiet_since = self.view.since(now, view.fingerprint());
+        // Either the record of such a robot is stale, or its denial is on the way.
+        let is_disputed =
+            members.those(|state| state != State::InTouch).any(|it| view.reaches(it.id));
+        let patience = if is_disputed || view.has_strangers(&body.links) {
+            timing.discovery
+        } else {
+            timing.census
+        };
+        if !wake.has_passed(now, quiet_since + patience) {
+            return Count::Unsettled;
+        }
+        let absent: Vec<_> = members.places().filter(|it| !view.reaches(it.id)).collect();
+        let awaited = |members: &Members| {
+            absent.iter().filter(|it| members.state(it.id) == Some(State::Expected)).count() as u64
+        };
+        if awaited(members) > 0 {
+            absent.iter().for_each(|it| members.mark(it.id, State::Expected));
+            let since = self.awaited.since(now, awaited(members));
+            if !wake.has_passed(now, since + body.config.member_wait) {
+                return Count::Waiting;
+            }
+        }
+        let (mut sought, mut is_listening) = (Vec::new(), false);
+        for member in absent {
+            members.mark(member.id, State::Silent);
+            if members.is_gone(member.id) || view.records().any(|it| it.hears(member.id)) {
+                continue;
+            }
+            if !view.records().any(|it| body.links.links(it.position, member.position)) {
+                sought.push(member.position);
+            } else if wake.has_passed(now, quiet_since + timing.hearing) {
+                members.mark(member.id, State::Dead);
+                body.log(Event::Missing(member.id));
+            } else {
+                is_listening = true;
+            }
+        }
+        if is_listening { Count::Unsettled } else { Count::Taken { sought } }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::testing::{at, body, fleet, record, records};
+    use super::*;
+
+    /// Robots 1 and 2 are in touch. Returns each count, and when it was made, until one stands.
+    fn counts(members: &mut Members) -> Vec<(u64, Count)> {
+        let (mut body, mut census) = (body(1, at(10.0)), Census::default());
+        let mut view = View::new(&record(1, 10.0, &[2]));
+        view.cover(&records(&[record(2, 20.0, &[1])]), u32::MAX).unwrap();
+        let mut counts = Vec::new();
+        loop {
+            let mut wake = Deadline::default();
+            counts.push((body.now.as_secs(), census.take(&mut body, &view, members, &mut wake)));
+            let Some(next) = wake.get() else { return counts };
+            body.now = next;
+        }
+    }
+
+    #[test]
+    fn a_silent_member_in_earshot_is_dead_and_only_the_others_are_sought() {
+        let mut members = Members::new(fleet(4));
+        assert_eq!(counts(&mut members).pop(), Some((10, Count::Taken { sought: vec![at(40.0)] })));
+        assert_eq!([3, 4].map(|id| members.state(id)), [Some(State::Dead), Some(State::Silent)]);
+    }
+
+    #[test]
+    fn one_expected_member_makes_the_swarm_wait_for_all_and_then_go_on() {
+        let mut members = Members::new(fleet(4));
+        members.mark(3, State::Expected);
+        let taken = Count::Taken { sought: vec![at(40.0)] };
+        assert_eq!(
+            counts(&mut members),
+            [(0, Count::Unsettled), (4, Count::Waiting), (604, taken)]
+        );
+    }
+}

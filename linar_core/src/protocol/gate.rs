@@ -1,0 +1,182 @@
+//! What a mover checks for itself before it sets off, whoever asked it to, and again on its way.
+//!
+//! Progress is measured by three numbers, in this order: the members that are missing, the paths
+//! that the swarm is short of k, and the drives that its robots have left before one of the first
+//! two must change. Every drive lowers that measure, so every rescue ends.
+
+use std::collections::VecDeque;
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
+use super::members::{Members, State};
+use super::records::Records;
+use super::view::{Incomplete, SELF, View};
+use crate::body::Body;
+use crate::geometry::{Point, distance};
+use crate::message::{Move, RobotId};
+use crate::repair::World;
+
+/// One drive may be a step of a series, and the second the one that ends it.
+const DRIVES_PER_SITUATION: usize = 2;
+const DRIVES_REMEMBERED: usize = 64;
+
+/// Why a mover will not drive.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Objection {
+    Outdated,
+    Forbidden,
+    NoReason,
+    Harm,
+    NoProgress,
+}
+
+impl Objection {
+    pub(super) fn text(self) -> &'static str {
+        match self {
+            Self::Outdated => "the plan is out of date",
+            Self::Forbidden => "the goal is in a wall, or beyond the geofence or the greatest move",
+            Self::NoReason => "k holds and nobody is missing",
+            Self::Harm => "it would leave the swarm less connected",
+            Self::NoProgress => "this robot's last drives have changed nothing",
+        }
+    }
+}
+
+/// Leave to drive, with the evidence that it rests on.
+#[derive(Debug)]
+pub(super) struct Permit {
+    world: World,
+    ids: Vec<RobotId>,
+    goal: Point,
+    /// Whether the world holds everyone in touch.
+    is_whole: bool,
+    /// Stands for the first two numbers of the measure, during a rescue.
+    situation: Option<u64>,
+}
+
+impl Permit {
+    /// Whether the drive is harmless without the robots that have died since.
+    pub(super) fn holds(&self, k: usize, members: &Members) -> bool {
+        let gone: Vec<_> =
+            (1..self.ids.len()).filter(|&it| members.is_gone(self.ids[it])).collect();
+        match self.is_whole {
+            true => self.world.is_harmless(k, SELF, self.goal, &gone),
+            false => self.world.keeps(k, SELF, self.goal, &gone),
+        }
+    }
+
+    /// The links that it counts on.
+    pub(super) fn links(&self) -> impl Iterator<Item = RobotId> + '_ {
+        self.world.links_at(SELF, self.goal).into_iter().map(|vertex| self.ids[vertex])
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Gate {
+    /// The situation in which each of this robot's last drives began.
+    driven_in: VecDeque<u64>,
+}
+
+impl Gate {
+    /// Grows the view until it decides. The drive of a rescue is judged on everyone in touch, and
+    /// that of a will on as few as prove it harmless.
+    pub(super) fn judge(
+        &self,
+        body: &Body,
+        drive: Move,
+        is_rescue: bool,
+        view: &mut View,
+        records: &Records,
+        members: &Members,
+    ) -> Result<Result<Permit, Objection>, Incomplete> {
+        let (config, goal) = (&body.config, drive.goal);
+        if distance(drive.from, body.position) > config.range * config.pose_tolerance.max(0.01) {
+            return Ok(Err(Objection::Outdated));
+        }
+        if !config.allows_move(body.position, goal) {
+            return Ok(Err(Objection::Forbidden));
+        }
+        view.cover(records, if is_rescue { u32::MAX } else { 1 })?;
+        let mut permit = loop {
+            view.agreed()?;
+            let (mut world, ids, rim) =
+                (view.world([].into_iter(), &body.links), view.ids(), view.rim());
+            // A robot on the rim is proven alive, and the table has its place.
+            rim.iter().for_each(|&vertex| world.places[vertex] = members.place(ids[vertex]));
+            let permit = Permit { world, ids, goal, is_whole: rim.is_empty(), situation: None };
+            if permit.holds(config.k, members) {
+                break permit;
+            } else if permit.is_whole {
+                return Ok(Err(Objection::Harm));
+            }
+            view.grow(records, rim)?;
+        };
+        if is_rescue {
+            let kappa = permit.world.connectivity(&[], config.k);
+            let missing = members.those(State::is_missing).count();
+            let situation = FxBuildHasher.hash_one((missing, kappa, permit.ids.len()));
+            if kappa == config.k && missing == 0 {
+                return Ok(Err(Objection::NoReason));
+            }
+            if self.driven_in.iter().filter(|&&it| it == situation).count() >= DRIVES_PER_SITUATION
+            {
+                return Ok(Err(Objection::NoProgress));
+            }
+            permit.situation = Some(situation);
+        }
+        Ok(Ok(permit))
+    }
+
+    pub(super) fn count_arrival(&mut self, permit: &Permit) {
+        self.driven_in.extend(permit.situation);
+        if self.driven_in.len() > DRIVES_REMEMBERED {
+            self.driven_in.pop_front();
+        }
+    }
+
+    /// The trouble is over, or the operator wants another try.
+    pub(super) fn reset(&mut self) {
+        self.driven_in.clear();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::testing::{at, body, fleet, record, records};
+    use super::*;
+
+    /// Robot 1 of the chain 1 - 2 - 3 is asked to drive from 10 m to `x`.
+    fn judge(gate: &Gate, members: &Members, x: f64) -> Result<Permit, Objection> {
+        let held = records(&[record(2, 20.0, &[1, 3]), record(3, 30.0, &[2])]);
+        let drive = Move { mover: 1, from: at(10.0), goal: at(x) };
+        let mut view = View::new(&record(1, 10.0, &[2]));
+        gate.judge(&body(1, at(10.0)), drive, true, &mut view, &held, members).unwrap()
+    }
+
+    #[test]
+    fn a_drive_may_keep_a_connectivity_below_k_but_not_lower_it() {
+        let (gate, members) = (Gate::default(), Members::new(fleet(3)));
+        assert_eq!(judge(&gate, &members, 40.0).unwrap().links().collect::<Vec<_>>(), [3]);
+        assert_eq!(judge(&gate, &members, 46.0).unwrap_err(), Objection::Harm);
+    }
+
+    #[test]
+    fn a_permit_ends_with_the_robot_that_it_counts_on() {
+        let mut members = Members::new(fleet(3));
+        let permit = judge(&Gate::default(), &members, 40.0).unwrap();
+        members.mark(3, State::Dead);
+        assert!(!permit.holds(2, &members));
+    }
+
+    #[test]
+    fn a_third_drive_needs_something_to_have_changed() {
+        let (mut gate, mut members) = (Gate::default(), Members::new(fleet(4)));
+        for _ in 0..2 {
+            gate.count_arrival(&judge(&gate, &members, 8.0).unwrap());
+        }
+        assert_eq!(judge(&gate, &members, 8.0).unwrap_err(), Objection::NoProgress);
+        members.mark(4, State::Silent);
+        assert!(judge(&gate, &members, 8.0).is_ok());
+    }
+}

@@ -1,0 +1,174 @@
+//! All that a robot has heard, and how each piece of news reaches the part that keeps it.
+
+use std::collections::BTreeMap;
+
+use super::exchange::Exchange;
+use super::losses::Losses;
+use super::members::{Members, State, is_same_place};
+use super::notices::Notices;
+use super::planner::Planner;
+use super::records::Relevance;
+use crate::body::Body;
+use crate::message::{MAX_SIGHTINGS, Message, News, Packet, Pause, RobotId, Will};
+use crate::peers::{Failure, PeerChange, Peers};
+use crate::report::Event;
+
+#[derive(Debug)]
+pub(super) struct Knowledge {
+    pub exchange: Exchange,
+    pub members: Members,
+    pub notices: Notices,
+    pub losses: Losses,
+    pub planner: Planner,
+    /// Something has happened after which only a census can say whether everyone is in touch.
+    pub needs_census: bool,
+    /// Those of neighbours that have failed since the last record.
+    wills: BTreeMap<RobotId, Will>,
+}
+
+impl Knowledge {
+    pub(super) fn new(body: &Body) -> Self {
+        let (members, notices) = (Members::new(body.config.fleet.clone()), Notices::new(body.boot));
+        let (exchange, losses, planner, wills) = Default::default();
+        Self { exchange, members, notices, losses, planner, needs_census: false, wills }
+    }
+
+    /// Returns how much the packet matters to this robot's conclusions, and whether its links
+    /// may have changed.
+    pub(super) fn receive(&mut self, body: &mut Body, packet: &Packet) -> (Relevance, bool) {
+        let mut received = self.exchange.receive(body, packet);
+        for message in &packet.messages {
+            match message {
+                Message::Notice(notice) if received.is_new => self.notices.accept(body, *notice),
+                Message::Sightings(rows) => {
+                    for row in
+                        rows.iter().filter(|&&row| self.members.take(body, row)).collect::<Vec<_>>()
+                    {
+                        received.relevance = Relevance::Decisive;
+                        // A robot that has restarted cannot know that its neighbour has been on.
+                        if self.members.state(row.id) == Some(State::Expected)
+                            && self.losses.knew(row.id)
+                        {
+                            self.members.mark(row.id, State::Silent);
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+        (received.relevance, received.links_changed)
+    }
+
+    pub(super) fn peer_changed(&mut self, body: &mut Body, change: PeerChange) {
+        match change {
+            PeerChange::Moved => {}
+            PeerChange::Appeared(id) => {
+                self.exchange.greet(id);
+                self.members.challenge(id);
+            }
+            PeerChange::Departed(id) => drop(self.exchange.forget(id)),
+            PeerChange::Failed(Failure { id, position, destination, said_farewell }) => {
+                let will = self.exchange.forget(id);
+                // One that was carried off may have told of its new place already.
+                let place = self.members.place(id).filter(|_| self.members.state(id).is_some());
+                if place.is_none_or(|it| {
+                    is_same_place(it, destination) || body.links.links(body.position, it)
+                }) {
+                    let state = if said_farewell { State::Left } else { State::Dead };
+                    self.members.witness(id, state, position, self.notices.any_is_open());
+                    self.notices.end_with(body, id);
+                    self.wills.extend(will.map(|will| (id, will)));
+                }
+            }
+        }
+    }
+
+    /// Sends a new record if anything in it has changed.
+    pub(super) fn publish(&mut self, body: &mut Body, peers: &Peers, mobile: bool, armed: bool) {
+        let (mut record, ended) = self.exchange.draft(body, peers);
+        if self.exchange.own().is_none() {
+            let expected = body.config.fleet.expected_by(body.id, body.position);
+            for id in expected.into_iter().filter(|&id| !record.links_to(id)) {
+                self.members.mark(id, State::Expected);
+            }
+        }
+        peers.iter().for_each(|(id, peer)| self.members.meet(id, peer.destination()));
+        let mover = self.notices.claim().map(|(_, drive)| drive.mover);
+        let mut wills = std::mem::take(&mut self.wills);
+        for link in ended {
+            // The mover's gate has answered for the links that its drive ends.
+            if !self.members.is_gone(link.id)
+                && mover.is_some_and(|it| it == link.id || it == body.id)
+            {
+                continue;
+            }
+            self.needs_census |= link.last.as_ref().is_none_or(|last| !last.leads.is_empty());
+            if let Some(last) = link.last {
+                let will = wills.remove(&link.id);
+                self.losses.note(body.now, last, will, &record, self.exchange.records());
+            }
+        }
+        // Only a rescue needs to know, and any change to it costs a whole record.
+        let was_told = self.exchange.own().is_some_and(|own| own.armed);
+        record.armed = armed && (was_told || self.notices.alarm().is_some());
+        (record.mobile, record.leads) = (mobile, self.losses.unproven());
+        self.exchange.publish(body, record);
+    }
+
+    /// An alarm's census covers every doubt that arose before it, and needs every death.
+    pub(super) fn defer_to_alarm(&mut self) {
+        self.needs_census = false;
+        self.losses.supersede();
+        self.members.share_all();
+    }
+
+    pub(super) fn dismiss_the_missing(&mut self, body: &mut Body) {
+        for member in self.members.those(State::is_missing).collect::<Vec<_>>() {
+            self.members.mark(member.id, State::Left);
+            body.log(Event::Missing(member.id));
+        }
+    }
+
+    /// Whether nothing forbids all movement.
+    pub(super) fn may_move(&self, body: &Body) -> bool {
+        body.may_move()
+            && self.notices.conflict().is_none()
+            && !self.members.any(|state| state == State::Expected)
+    }
+
+    /// Asks the mover of a will to drive. Several witnesses post the same notice.
+    pub(super) fn read_out(&mut self, body: &mut Body, author: RobotId, will: Will) {
+        let key = (author, will.serial);
+        if let Some(drive) = will.plan.filter(|drive| !self.members.is_gone(drive.mover))
+            && self.may_move(body)
+            && !self.notices.any_is_open()
+            && self.notices.news(key).is_none()
+        {
+            self.notices.post(body, key, News::Repair(drive));
+        }
+    }
+
+    pub(super) fn share_rows(&mut self, body: &mut Body) {
+        if self.members.has_news() {
+            body.send_numbered(Message::Sightings(self.members.news()));
+        }
+    }
+
+    /// Sends what neighbours have asked for.
+    pub(super) fn flush(&mut self, body: &mut Body, will: Option<Will>) {
+        let tables = || {
+            let rows = self.members.shared();
+            rows.chunks(MAX_SIGHTINGS)
+                .map(|rows| Message::Sightings(rows.to_vec()))
+                .collect::<Vec<_>>()
+        };
+        let state = |body: &Body| {
+            let pause = Some(body.pause).filter(|&it| it != Pause::default()).map(Message::Pause);
+            let singles = [will.map(Message::Will), pause, tables().into_iter().next()];
+            singles.into_iter().flatten().chain(self.notices.current(body.now)).collect()
+        };
+        if self.exchange.flush(body, state) {
+            tables().into_iter().skip(1).for_each(|rest| body.send_together(vec![rest]));
+        }
+    }
+}

@@ -1,0 +1,409 @@
+//! The default algorithm. `knowledge` keeps what the robot has heard, and `recovery` decides what
+//! it does about trouble. This file routes each stimulus, and draws the robot's own conclusions.
+
+mod census;
+mod exchange;
+mod gate;
+mod knowledge;
+mod links;
+mod losses;
+mod members;
+mod notices;
+mod planner;
+mod records;
+mod recovery;
+mod streams;
+#[cfg(test)]
+mod testing;
+mod view;
+mod will;
+
+use std::time::Duration;
+
+use self::knowledge::Knowledge;
+use self::members::State;
+use self::notices::Change;
+use self::records::Relevance;
+use self::recovery::{Evidence, Recovery};
+use self::view::{Finding, Incomplete, SELF, View};
+use self::will::OwnWill;
+use crate::body::Body;
+use crate::message::{News, Place};
+use crate::peers::Peers;
+use crate::report::{Health, Report, Status};
+use crate::strategy::{Stimulus, Strategy};
+use crate::timing::Deadline;
+use crate::trouble::{Conflict, ConflictKind, Trouble};
+
+/// What the last review found.
+#[derive(Debug, Default)]
+struct Conclusions {
+    status: Status,
+    support: f64,
+    view_size: usize,
+    /// Whether it had all the records that it needed.
+    are_final: bool,
+    contradicted_since: Option<Duration>,
+}
+
+#[derive(Debug, Default)]
+struct Agenda {
+    /// The own record may have changed.
+    publish: Deadline,
+    /// The conclusions may have changed.
+    review: Deadline,
+    /// Relayed records and rows are to go out.
+    flush: Deadline,
+    /// A review of things that change with time alone. Unlike the others it is no unfinished work.
+    recheck: Deadline,
+    /// A leaving robot stops waiting for its replacement.
+    departure: Deadline,
+    /// The earliest of all, the parts' own included.
+    next: Deadline,
+}
+
+#[derive(Debug)]
+pub(crate) struct Linar {
+    known: Knowledge,
+    recovery: Recovery,
+    will: OwnWill,
+    conclusions: Conclusions,
+    agenda: Agenda,
+    health: Health,
+}
+
+impl Linar {
+    pub(crate) fn new(body: &Body) -> Self {
+        let publish = Some(body.now + body.timing.listen).into();
+        let agenda = Agenda { publish, next: publish, ..Agenda::default() };
+        let (recovery, will, conclusions, health) = Default::default();
+        Self { known: Knowledge::new(body), recovery, will, conclusions, agenda, health }
+    }
+
+    fn is_leaving(&self) -> bool {
+        self.agenda.departure.is_set()
+    }
+
+    fn is_mobile(&self, body: &Body) -> bool {
+        body.config.mobile && !self.is_leaving() && self.recovery.is_fit_to_drive()
+    }
+
+    fn publish_soon(&mut self, body: &Body) {
+        if self.known.exchange.own().is_some() {
+            self.agenda.publish.set_by(body.now + body.timing.publish);
+        }
+    }
+
+    fn review_soon(&mut self, body: &Body) {
+        self.agenda.review.set_by(body.now + body.timing.review);
+    }
+
+    fn wake(&mut self, body: &mut Body, peers: &Peers) {
+        let now = body.now;
+        self.known.notices.wake(body);
+        self.known.exchange.wake(body);
+        let presumption_ends = self.known.exchange.links().deadline().is_some_and(|due| due <= now);
+        if self.agenda.publish.fires(now) | self.recovery.rest().fires(now) | presumption_ends {
+            self.publish(body, peers);
+        }
+        self.follow_notices(body, peers);
+        if self.agenda.review.fires(now) | self.agenda.recheck.fires(now) {
+            self.review(body);
+        }
+        if self.agenda.flush.fires(now) {
+            self.known.flush(body, self.will.latest());
+        }
+        if self.agenda.departure.fires(now) {
+            body.leave();
+        }
+    }
+
+    fn publish(&mut self, body: &mut Body, peers: &Peers) {
+        if self.known.exchange.own().is_some_and(|own| own.position != body.destination()) {
+            self.will.set(body, &mut self.known.notices, None);
+        }
+        let (mobile, armed) = (self.is_mobile(body), self.recovery.has_been_whole());
+        // A link may end, or come to be proven, and leave the record as it was.
+        self.known.publish(body, peers, mobile, armed);
+        self.review_soon(body);
+    }
+
+    fn review(&mut self, body: &mut Body) {
+        let Some(mut view) = self.known.exchange.own().map(View::new) else { return };
+        (self.agenda.review, self.agenda.recheck) = Default::default();
+        if self.known.notices.claim().is_some() {
+            // Whatever else is concluded during a drive is outdated by its end.
+            self.recovery.follow_claim(body, &mut self.known, &mut view, &mut self.agenda.recheck);
+            return self.known.exchange.follow(&view, false);
+        }
+        let finding = self.survey(body, &mut view);
+        let evidence = self.weigh(body, &view, finding);
+        let (known, wake) = (&mut self.known, &mut self.agenda.recheck);
+        if finding.is_ok() {
+            known
+                .losses
+                .close(body, &view, wake)
+                .into_iter()
+                .for_each(|id| known.members.challenge(id));
+            if let Some((author, will)) =
+                known.losses.due_will(body, |id| known.members.is_gone(id), wake)
+            {
+                known.read_out(body, author, will);
+                self.agenda.review.set_by(body.now + body.timing.review);
+            }
+        }
+        match (known.notices.own_alarm(), evidence) {
+            _ if known.notices.claim().is_some() => {}
+            (None, _) => self.recovery.watch(body, known, evidence, wake),
+            (Some(_), Evidence::Contradictory) => {
+                self.recovery.say(body, known, Trouble::Inconsistent)
+            }
+            (Some(_), Evidence::Incomplete) => {}
+            (Some(_), _) => self.recovery.lead(body, known, &view, wake),
+        }
+        if let Ok(finding) = finding {
+            self.provide_for_own_loss(body, &view, finding);
+        }
+        self.conclusions.are_final = evidence != Evidence::Incomplete;
+        self.conclusions.view_size = view.records().count();
+        self.known.exchange.follow(&view, finding.is_ok() && !self.known.planner.is_busy());
+    }
+
+    /// Grows the view until it holds all that this review needs.
+    fn survey(&mut self, body: &Body, view: &mut View) -> Result<Finding, Incomplete> {
+        let Knowledge { exchange, notices, losses, .. } = &mut self.known;
+        let (k, records) = (body.config.k, exchange.records());
+        let finding = view.survey(records, k);
+        self.conclusions.status = finding.map_or(Status::Undecided, Status::from);
+        self.conclusions.support = view.graph.support_degree(SELF, k);
+        if notices.own_alarm().is_some() {
+            view.cover(records, u32::MAX)?;
+        } else if notices.alarm().is_none() {
+            finding?;
+            losses.check(view, records, k)?;
+            if finding? == Finding::Joint {
+                self.will.prepare(body, view, records)?;
+            }
+        }
+        view.agreed().and(finding)
+    }
+
+    /// Records disagree for a moment after every change. If they go on, an id is in use twice.
+    fn weigh(
+        &mut self,
+        body: &Body,
+        view: &View,
+        finding: Result<Finding, Incomplete>,
+    ) -> Evidence {
+        let since = &mut self.conclusions.contradicted_since;
+        *since = view.is_contradictory.then(|| since.unwrap_or(body.now));
+        let has_lasted =
+            |since| self.agenda.recheck.has_passed(body.now, since + body.timing.contradiction);
+        match finding {
+            Err(_) if since.is_some_and(has_lasted) => Evidence::Contradictory,
+            Err(_) => Evidence::Incomplete,
+            Ok(Finding::Degraded) => Evidence::Unsound,
+            Ok(_) if !self.known.losses.unproven().is_empty() => Evidence::Unsound,
+            Ok(_) => Evidence::Sound,
+        }
+    }
+
+    /// A Joint robot keeps a will, unless an alarm stands. A leaving one reads it out itself, and
+    /// goes once it is Trusted or cannot become so.
+    fn provide_for_own_loss(&mut self, body: &mut Body, view: &View, finding: Finding) {
+        let Knowledge { members, notices, planner, .. } = &mut self.known;
+        if finding != Finding::Joint || notices.alarm().is_some() {
+            self.will.revoke(body, notices);
+        } else if self.will.update(body, view, members, planner, notices) {
+            self.review_soon(body);
+        }
+        if !self.is_leaving() {
+            return;
+        }
+        let is_in_flux = self.agenda.publish.is_set()
+            || self.agenda.review.is_set()
+            || self.known.planner.is_busy()
+            || self.recovery.is_doubting()
+            || matches!(self.health, Health::Repairing | Health::Degraded(Trouble::Searching));
+        match self.will.latest().filter(|will| will.plan.is_some()) {
+            _ if is_in_flux => self.agenda.recheck.set_by(body.now + body.timing.partial_review),
+            Some(will) => self.known.read_out(body, body.id, will),
+            None => body.leave(),
+        }
+    }
+
+    /// Acts on every step that a notice has taken, this robot's own included.
+    fn follow_notices(&mut self, body: &mut Body, peers: &Peers) {
+        let twin = Conflict { robot: body.id, kind: ConflictKind::DuplicateId };
+        let conflict = peers.conflict().or(self.known.members.has_twin().then_some(twin));
+        self.known.notices.report(body, conflict);
+        loop {
+            let is_mobile = self.is_mobile(body);
+            self.recovery.check_claim(body, &mut self.known, is_mobile);
+            let Some(change) = self.known.notices.next_change() else { return };
+            self.follow_own_will(body, change);
+            self.recovery.notice_changed(body, &mut self.known, change);
+            self.review_soon(body);
+        }
+    }
+
+    fn follow_own_will(&mut self, body: &mut Body, Change { key, news, .. }: Change) {
+        if self.will.latest().is_some_and(|will| key == (body.id, will.serial)) {
+            match news {
+                Some(News::Repair(_)) if self.is_leaving() => {}
+                // It was wrongly taken for dead.
+                Some(News::Repair(_)) => self.known.notices.post(body, key, News::Abandoned),
+                _ => self.will.set(body, &mut self.known.notices, None),
+            }
+        }
+    }
+
+    /// After each stimulus: says what is due, and works out when to wake next.
+    fn conclude(&mut self, body: &mut Body) {
+        let (mobile, armed) = (self.is_mobile(body), self.recovery.has_been_whole());
+        let Self { known, agenda, .. } = self;
+        let mut table = Deadline::default();
+        if let Some(own) = known.exchange.own() {
+            let is_outdated = (own.position, own.mobile) != (body.destination(), mobile)
+                || own.leads != known.losses.unproven()
+                || (armed && !own.armed && known.notices.alarm().is_some());
+            if is_outdated {
+                agenda.publish.set_by(body.now + body.timing.publish);
+            }
+            table = known.members.speak_for_self(body);
+            if body.is_sending() || !agenda.flush.is_set() {
+                known.share_rows(body);
+            }
+            if known.exchange.has_work() || known.members.has_news() {
+                agenda.flush.set_by(body.now + body.timing.flush);
+            }
+        }
+        let Agenda { publish, review, flush, recheck, departure, .. } = *agenda;
+        let (links, notices) =
+            (known.exchange.links().deadline().into(), known.notices.deadline(body));
+        let parts = [known.exchange.deadline(), links, notices, table, *self.recovery.rest()];
+        agenda.next = Deadline::earliest(
+            [publish, review, flush, recheck, departure].into_iter().chain(parts),
+        );
+        self.health = self.present_health();
+    }
+
+    fn present_health(&self) -> Health {
+        let notices = &self.known.notices;
+        let is_unsure = self.recovery.is_doubting()
+            || self.known.needs_census
+            || (self.health == Health::Starting && self.conclusions.status == Status::Undecided);
+        if let Some((_, conflict)) = notices.conflict() {
+            Health::Conflict(conflict)
+        } else if notices.claim().is_some() {
+            Health::Repairing
+        } else if let Some((_, trouble)) = notices.alarm() {
+            Health::Degraded(trouble)
+        } else if is_unsure {
+            // A doubt either passes or becomes an alarm within a few beacon periods.
+            self.health
+        } else {
+            Health::Healthy
+        }
+    }
+}
+
+impl Strategy for Linar {
+    fn react(&mut self, body: &mut Body, peers: &Peers, stimulus: Stimulus<'_>) {
+        match stimulus {
+            Stimulus::Beacon(beacon) => {
+                self.known.exchange.expect(body, beacon.from, beacon.sequence);
+                self.agenda.next =
+                    Deadline::earliest([self.agenda.next, self.known.exchange.deadline()]);
+                return;
+            }
+            Stimulus::Packet(packet) => {
+                let (relevance, links_changed) = self.known.receive(body, packet);
+                match relevance {
+                    Relevance::None => {}
+                    Relevance::Partial => {
+                        self.agenda.review.set_by(body.now + body.timing.partial_review)
+                    }
+                    Relevance::Decisive => self.review_soon(body),
+                }
+                if links_changed {
+                    self.publish_soon(body);
+                }
+            }
+            Stimulus::Peer(change) => {
+                self.known.peer_changed(body, change);
+                self.publish_soon(body);
+            }
+            Stimulus::Displaced | Stimulus::PermissionChanged => {
+                self.recovery.try_afresh();
+                self.publish_soon(body);
+            }
+            Stimulus::Arrived => {
+                self.recovery.arrived(body);
+                self.publish_soon(body);
+            }
+            Stimulus::MoveFailed => self.recovery.drive_failed(body, &mut self.known),
+            Stimulus::Leave => {
+                self.agenda.departure.set_by(body.now + body.config.leave_timeout);
+                self.review_soon(body);
+            }
+            Stimulus::GoOn => {
+                self.known.dismiss_the_missing(body);
+                self.review_soon(body);
+            }
+            Stimulus::Planned(planned) => {
+                self.known.planner.take(planned);
+                self.agenda.review.set_by(body.now);
+            }
+            Stimulus::Timeout => self.wake(body, peers),
+        }
+        if !body.has_left {
+            self.follow_notices(body, peers);
+            self.conclude(body);
+        }
+    }
+
+    fn deadline(&self) -> Option<Duration> {
+        self.agenda.next.get()
+    }
+
+    fn verdict(&self) -> (Status, Health) {
+        // Nobody's loss is harmless in a swarm that is already short of k.
+        let is_short = matches!(self.health, Health::Degraded(trouble)
+            if !matches!(trouble, Trouble::Split | Trouble::Waiting));
+        (if is_short { Status::Joint } else { self.conclusions.status }, self.health)
+    }
+
+    fn is_settled(&self) -> bool {
+        let Agenda { publish, review, flush, departure, .. } = self.agenda;
+        let is_waiting = matches!(
+            self.health,
+            Health::Starting | Health::Repairing | Health::Degraded(Trouble::Searching)
+        );
+        let is_busy = Deadline::earliest([publish, review, flush, departure]).is_set()
+            || self.known.exchange.links().deadline().is_some()
+            || self.known.exchange.is_behind()
+            || self.known.planner.is_busy()
+            || self.known.losses.holds_a_will();
+        let is_recovering = self.recovery.is_doubting() || self.recovery.is_resting();
+        self.conclusions.are_final && !is_waiting && !is_busy && !is_recovering
+    }
+
+    fn describe(&self, body: &Body, report: &mut Report) {
+        let Knowledge { exchange, members, .. } = &self.known;
+        report.leaving = self.is_leaving() || body.has_left;
+        report.mobile = self.is_mobile(body) && !body.has_left;
+        report.links = exchange.present_links();
+        report.support = self.conclusions.support;
+        report.plan = self.will.plan();
+        report.view = self.conclusions.view_size;
+        let is_unheard = |it: &Place| it.id != body.id && !report.links.contains(&it.id);
+        let failed = members.those(State::is_gone).filter(is_unheard).collect();
+        let missing = members.those(State::is_missing).filter(is_unheard).collect();
+        (report.failed, report.missing) = (failed, missing);
+    }
+
+    fn bodies(&self) -> Vec<Place> {
+        self.known.members.places().collect()
+    }
+}

@@ -1,0 +1,321 @@
+//! News that the whole swarm shares: claims, alarms and conflicts. Each notice is flooded once, and
+//! lapses unless its holder renews it, so a dead robot's word never stands for ever.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::mem::discriminant;
+use std::time::Duration;
+
+use crate::body::Body;
+use crate::geometry::distance;
+use crate::message::{Message, Move, News, Notice, RobotId};
+use crate::timing::Deadline;
+use crate::trouble::{Conflict, Trouble};
+
+const MAX_NOTICES: usize = 64;
+/// Closes a matter for good.
+const LAST_STEP: u16 = u16::MAX;
+/// A forged claim to a very long drive holds the swarm up no longer than one of this many ranges.
+const LONGEST_AWAITED_DRIVE: f64 = 20.0;
+/// A drive may take this many times as long as a straight one, on an open floor and on a map.
+const DETOURS: [f64; 2] = [1.5, 4.0];
+
+/// A matter's author and serial. Of two that conflict, the lower holds.
+pub(super) type Key = (RobotId, u32);
+
+/// A matter has taken a step. With no `news` it has lapsed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Change {
+    pub key: Key,
+    pub former: Option<News>,
+    pub news: Option<News>,
+}
+
+#[derive(Debug)]
+struct Posting {
+    step: u16,
+    /// None once it has lapsed.
+    news: Option<News>,
+    posted_at: Duration,
+    expires_at: Duration,
+    /// Whether this robot renews it.
+    is_held: bool,
+}
+
+impl Posting {
+    fn is_open(&self) -> bool {
+        self.news.is_some_and(|news| !is_closing(news))
+    }
+
+    fn lapse(&mut self, body: &Body) {
+        (self.news, self.is_held) = (None, false);
+        self.expires_at = body.now + body.timing.afterlife;
+    }
+
+    fn due_at(&self, body: &Body) -> Duration {
+        let early = if self.is_held { body.timing.lease / 2 } else { Duration::ZERO };
+        self.expires_at.saturating_sub(early)
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Notices {
+    table: BTreeMap<Key, Posting>,
+    changes: VecDeque<Change>,
+    /// The last serial used for a will or a notice.
+    serial: u32,
+}
+
+/// How long a notice holds. A claim must outlast its drive: across a split, no renewal comes.
+fn lease(body: &Body, news: News) -> Duration {
+    let config = &body.config;
+    let longest = config.max_move.unwrap_or(f64::MAX).min(config.range * LONGEST_AWAITED_DRIVE);
+    let drive = match news {
+        News::Repair(drive) => distance(drive.from, drive.goal).min(longest),
+        News::Done | News::Abandoned => longest,
+        News::Alarm(_) | News::Conflict(_) => 0.0,
+    };
+    let detour = DETOURS[usize::from(!config.floor.is_open())];
+    body.timing.lease + Duration::from_secs_f64(detour * drive / config.speed)
+}
+
+fn is_closing(news: News) -> bool {
+    matches!(news, News::Done | News::Abandoned)
+}
+
+impl Notices {
+    /// Serials start at random, so that a restart repeats none.
+    pub(super) fn new(boot: u32) -> Self {
+        Self { serial: boot >> 12, ..Self::default() }
+    }
+
+    pub(super) fn next_serial(&mut self) -> u32 {
+        self.serial = self.serial.wrapping_add(1);
+        self.serial
+    }
+
+    pub(super) fn news(&self, key: Key) -> Option<News> {
+        self.table.get(&key)?.news
+    }
+
+    fn standing(&self) -> impl Iterator<Item = (Key, News)> + '_ {
+        self.table.iter().filter_map(|(&key, posting)| Some((key, posting.news?)))
+    }
+
+    pub(super) fn any_is_open(&self) -> bool {
+        self.table.values().any(Posting::is_open)
+    }
+
+    /// The one claim that holds. Any other must yield to it.
+    pub(super) fn claim(&self) -> Option<(Key, Move)> {
+        self.standing().find_map(|(key, news)| match news {
+            News::Repair(drive) => Some((key, drive)),
+            _ => None,
+        })
+    }
+
+    pub(super) fn alarm(&self) -> Option<(Key, Trouble)> {
+        self.standing().find_map(|(key, news)| match news {
+            News::Alarm(trouble) => Some((key, trouble)),
+            _ => None,
+        })
+    }
+
+    pub(super) fn conflict(&self) -> Option<(Key, Conflict)> {
+        self.standing().find_map(|(key, news)| match news {
+            News::Conflict(conflict) => Some((key, conflict)),
+            _ => None,
+        })
+    }
+
+    pub(super) fn own_alarm(&self) -> Option<(Key, Trouble)> {
+        self.alarm().filter(|&(key, _)| self.is_held(key))
+    }
+
+    pub(super) fn is_held(&self, key: Key) -> bool {
+        self.table.get(&key).is_some_and(|posting| posting.is_held)
+    }
+
+    /// Renews an open notice from now on.
+    pub(super) fn hold(&mut self, key: Key) {
+        if let Some(posting) = self.table.get_mut(&key) {
+            posting.is_held = posting.is_open();
+        }
+    }
+
+    pub(super) fn next_change(&mut self) -> Option<Change> {
+        self.changes.pop_front()
+    }
+
+    /// Begins a matter of this robot's own, and holds it unless it is for another robot to drive.
+    pub(super) fn open(&mut self, body: &mut Body, news: News) {
+        let key = (body.id, self.next_serial());
+        self.post(body, key, news);
+        if !matches!(news, News::Repair(_)) {
+            self.hold(key);
+        }
+    }
+
+    /// Takes a matter one step further, and tells the swarm.
+    pub(super) fn post(&mut self, body: &mut Body, key: Key, news: News) {
+        let held = self.table.get(&key);
+        let (step, lifetime) = if is_closing(news) {
+            // It must outlive every copy of what it closes.
+            let remaining = held.map(|held| held.expires_at.saturating_sub(body.now));
+            (LAST_STEP, remaining.unwrap_or_default() + body.timing.afterlife)
+        } else {
+            (
+                held.map_or(0, |held| held.step.saturating_add(1).min(LAST_STEP - 1)),
+                lease(body, news),
+            )
+        };
+        let lifetime_ms = milliseconds(lifetime);
+        self.accept(body, Notice { author: key.0, serial: key.1, step, lifetime_ms, news });
+    }
+
+    /// Ends the claim and the alarm of a robot that has died.
+    pub(super) fn end_with(&mut self, body: &mut Body, robot: RobotId) {
+        let is_its = |&(key, news): &(Key, News)| match news {
+            News::Repair(drive) => drive.mover == robot,
+            News::Alarm(_) => key.0 == robot,
+            _ => false,
+        };
+        for (key, _) in self.standing().filter(is_its).collect::<Vec<_>>() {
+            self.post(body, key, News::Abandoned);
+        }
+    }
+
+    /// Holds a notice of `conflict` for as long as there is one, unless another robot's stands.
+    pub(super) fn report(&mut self, body: &mut Body, conflict: Option<Conflict>) {
+        match (conflict, self.conflict()) {
+            (Some(conflict), None) => self.open(body, News::Conflict(conflict)),
+            (None, Some((key, _))) if self.is_held(key) => self.post(body, key, News::Done),
+            _ => {}
+        }
+    }
+
+    /// Takes a notice and passes it on, if it is news.
+    pub(super) fn accept(&mut self, body: &mut Body, notice: Notice) {
+        let (key, news) = ((notice.author, notice.serial), notice.news);
+        let held = self.table.get(&key);
+        if notice.lifetime_ms == 0 || held.is_some_and(|held| held.step >= notice.step) {
+            return;
+        }
+        let (former, is_held) = (self.news(key), self.is_held(key) && !is_closing(news));
+        if matches!(news, News::Alarm(_) | News::Conflict(_)) {
+            // One alarm and one conflict are enough.
+            let kind = Some(discriminant(&news));
+            let is_rival = |posting: &Posting| posting.news.as_ref().map(discriminant) == kind;
+            if self.table.range(..key).any(|(_, posting)| is_rival(posting)) {
+                return;
+            }
+            for posting in self.table.values_mut().filter(|posting| is_rival(posting)) {
+                posting.lapse(body);
+            }
+        }
+        if !self.table.contains_key(&key) && !self.make_room(news) {
+            return;
+        }
+        let lifetime = Duration::from_millis(notice.lifetime_ms.into()).min(lease(body, news));
+        let (step, posted_at, expires_at) = (notice.step, body.now, body.now + lifetime);
+        self.table.insert(key, Posting { step, news: Some(news), posted_at, expires_at, is_held });
+        body.send_numbered(Message::Notice(notice));
+        if former != Some(news) {
+            self.changes.push_back(Change { key, former, news: Some(news) });
+        }
+    }
+
+    /// Only an open matter pushes out a closed one, or closed ones would chase each other for ever.
+    fn make_room(&mut self, news: News) -> bool {
+        if self.table.len() < MAX_NOTICES || is_closing(news) {
+            return self.table.len() < MAX_NOTICES;
+        }
+        let closed = self.table.iter().filter(|(_, posting)| !posting.is_open());
+        let oldest = closed.min_by_key(|(_, posting)| posting.posted_at).map(|(&key, _)| key);
+        oldest.and_then(|key| self.table.remove(&key)).is_some()
+    }
+
+    /// Everything that still holds, for a neighbour that may have missed it.
+    pub(super) fn current(&self, now: Duration) -> impl Iterator<Item = Message> + '_ {
+        self.table.iter().filter_map(move |(&(author, serial), posting)| {
+            let lifetime_ms = milliseconds(posting.expires_at.saturating_sub(now));
+            let (step, news) = (posting.step, posting.news?);
+            Some(Message::Notice(Notice { author, serial, step, lifetime_ms, news }))
+        })
+    }
+
+    /// Lets old notices lapse, and renews those that this robot holds.
+    pub(super) fn wake(&mut self, body: &mut Body) {
+        let mut renewals = Vec::new();
+        self.table.retain(|&key, posting| {
+            if posting.expires_at <= body.now && posting.news.is_some() {
+                let change = Change { key, former: posting.news, news: None };
+                self.changes.extend(posting.is_open().then_some(change));
+                posting.lapse(body);
+            } else if posting.is_held && posting.due_at(body) <= body.now {
+                posting.is_held = false;
+                renewals.extend(posting.news.map(|news| (key, news, posting.step)));
+            }
+            posting.expires_at > body.now
+        });
+        for (key, news, step) in renewals {
+            self.post(body, key, news);
+            // One that has run out of steps is left to lapse.
+            if step < LAST_STEP - 1 {
+                self.hold(key);
+            }
+        }
+    }
+
+    pub(super) fn deadline(&self, body: &Body) -> Deadline {
+        self.table.values().map(|posting| posting.due_at(body)).min().into()
+    }
+}
+
+fn milliseconds(duration: Duration) -> u32 {
+    duration.as_millis().try_into().unwrap_or(u32::MAX)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::testing::{at, body, drive};
+    use super::*;
+
+    const SEARCHING: News = News::Alarm(Trouble::Searching);
+
+    #[test]
+    fn the_lowest_alarm_and_the_lowest_claim_hold() {
+        let (body, mut notices) = (&mut body(5, at(0.0)), Notices::new(0));
+        notices.open(body, SEARCHING);
+        notices.post(body, (7, 1), SEARCHING);
+        assert!(notices.own_alarm().is_some());
+        notices.post(body, (3, 1), SEARCHING);
+        assert_eq!((notices.own_alarm(), notices.alarm().unwrap().0), (None, (3, 1)));
+        [8, 2, 9].into_iter().for_each(|id| notices.post(body, (id, 0), News::Repair(drive(id))));
+        assert_eq!(notices.claim().unwrap().1.mover, 2);
+    }
+
+    #[test]
+    fn a_claim_ends_with_its_mover_and_stays_closed() {
+        let (body, mut notices) = (&mut body(5, at(0.0)), Notices::new(0));
+        notices.post(body, (1, 1), News::Repair(drive(2)));
+        notices.end_with(body, 1);
+        assert!(notices.claim().is_some());
+        notices.end_with(body, 2);
+        notices.post(body, (1, 1), News::Repair(drive(2)));
+        assert_eq!(notices.news((1, 1)), Some(News::Abandoned));
+    }
+
+    #[test]
+    fn a_held_notice_is_renewed_and_any_other_lapses() {
+        let (body, mut notices) = (&mut body(5, at(0.0)), Notices::new(0));
+        notices.open(body, SEARCHING);
+        notices.post(body, (1, 1), News::Repair(drive(2)));
+        while body.now < body.timing.lease * 5 {
+            body.now = notices.deadline(body).get().unwrap();
+            notices.wake(body);
+        }
+        assert!(notices.own_alarm().is_some() && notices.claim().is_none());
+        let lapsed = Change { key: (1, 1), former: Some(News::Repair(drive(2))), news: None };
+        assert_eq!(std::iter::from_fn(|| notices.next_change()).last(), Some(lapsed));
+    }
+}

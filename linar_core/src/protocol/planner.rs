@@ -1,0 +1,44 @@
+//! Hands one search at a time to the driver, and keeps the last answer.
+
+use super::members::Members;
+use super::view::View;
+use crate::body::Body;
+use crate::io::Output;
+use crate::job::{Answer, Job, Planned, Question};
+
+#[derive(Debug, Default)]
+pub(super) struct Planner {
+    is_busy: bool,
+    last: Option<Planned>,
+}
+
+impl Planner {
+    pub(super) fn is_busy(&self) -> bool {
+        self.is_busy
+    }
+
+    /// The answer for this very view and table, if it has been worked out. If not, that is set going.
+    pub(super) fn ask(
+        &mut self,
+        body: &mut Body,
+        view: &View,
+        members: &Members,
+        question: Question,
+    ) -> Option<Answer> {
+        let knowledge = view.fingerprint().wrapping_add(members.version());
+        let ticket = knowledge << 1 | u64::from(matches!(question, Question::Will));
+        if let Some(planned) = self.last.as_ref().filter(|planned| planned.ticket == ticket) {
+            return Some(planned.answer.clone());
+        }
+        if !std::mem::replace(&mut self.is_busy, true) {
+            let world = view.world(members.places(), &body.links);
+            let job = Job { question, world, ids: view.ids(), config: body.config.clone(), ticket };
+            body.outputs.push_back(Output::Plan(Box::new(job)));
+        }
+        None
+    }
+
+    pub(super) fn take(&mut self, planned: Planned) {
+        (self.is_busy, self.last) = (false, Some(planned));
+    }
+}

@@ -1,0 +1,131 @@
+//! What a planner knows, and the drives that it can name.
+
+use crate::config::Config;
+use crate::geometry::{Point, distance};
+use crate::graph::Graph;
+use crate::world::{LinkModel, RESERVE, Ways, path_length};
+
+/// A series of more drives than this is not begun. It would pull a large ring into a heap.
+pub(super) const MAX_SERIES: usize = 32;
+
+/// The swarm, or the part of it that a planner knows.
+#[derive(Clone, Debug)]
+pub(crate) struct World {
+    pub graph: Graph,
+    /// A robot with no place is on the rim of a view, and may have more links than it shows.
+    pub places: Vec<Option<Point>>,
+    pub mobile: Vec<bool>,
+    /// The last places of all other robots, dead or merely out of sight.
+    pub wrecks: Vec<Point>,
+    pub links: LinkModel,
+}
+
+/// One robot's drive, by its index.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Step {
+    /// The robot that drives.
+    pub mover: usize,
+    /// Where it stands.
+    pub from: Point,
+    /// Where it drives to.
+    pub goal: Point,
+    pub(super) length: f64,
+}
+
+impl Step {
+    pub(super) fn along(mover: usize, path: &[Point]) -> Self {
+        Self { mover, from: path[0], goal: path[path.len() - 1], length: path_length(path) }
+    }
+
+    /// The length of the path.
+    pub fn length(&self) -> f64 {
+        self.length
+    }
+}
+
+impl World {
+    /// Mobile robots, all of whose links are known.
+    pub(super) fn in_sight(robots: &[Point], wrecks: &[Point], config: &Config) -> Self {
+        let (links, wrecks) = (config.link_model(), wrecks.to_vec());
+        let places = robots.iter().copied().map(Some).collect();
+        Self { graph: links.graph(robots), places, mobile: vec![true; robots.len()], wrecks, links }
+    }
+
+    pub(super) fn located(&self) -> impl Iterator<Item = (usize, Point)> + '_ {
+        self.places.iter().enumerate().filter_map(|(vertex, place)| Some((vertex, (*place)?)))
+    }
+
+    pub(super) fn movers(&self) -> Vec<usize> {
+        (0..self.graph.len()).filter(|&vertex| self.mobile[vertex]).collect()
+    }
+
+    pub(super) fn everyone(&self) -> Vec<usize> {
+        (0..self.graph.len()).collect()
+    }
+
+    /// The robots that `mover` would be linked to at `goal`. One that is in range now and is no
+    /// neighbour does not hear it.
+    pub(crate) fn links_at(&self, mover: usize, goal: Point) -> Vec<usize> {
+        let is_deaf = |place| self.places[mover].is_some_and(|from| self.links.links(from, place));
+        let hears = |&(other, place): &(usize, Point)| {
+            other != mover
+                && self.links.links(place, goal)
+                && (self.graph.has_edge(mover, other) || !is_deaf(place))
+        };
+        self.located().filter(hears).map(|(other, _)| other).collect()
+    }
+
+    pub(super) fn hears(&self, point: Point) -> bool {
+        self.located().any(|(_, place)| self.links.links(place, point))
+    }
+
+    fn others(&self, except: Option<usize>) -> impl Iterator<Item = Point> + '_ {
+        let robots = self.located().filter(move |&(vertex, _)| Some(vertex) != except);
+        robots.map(|(_, place)| place).chain(self.wrecks.iter().copied())
+    }
+
+    /// The robots, dead or alive, that a mover must drive round.
+    pub(super) fn bodies(&self, mover: Option<usize>) -> Vec<Point> {
+        self.others(mover).collect()
+    }
+
+    /// A robot, dead or alive, that is too close to `point` for `mover` to stop there.
+    pub(super) fn blocker(&self, mover: usize, point: Point, config: &Config) -> Option<Point> {
+        let bodies = if config.floor.is_open() { 0.0 } else { 2.0 * config.radius + RESERVE };
+        self.others(Some(mover))
+            .find(|&place| distance(place, point) < config.clearance.max(bodies))
+    }
+
+    /// The drive of `mover` to `goal`, if there is a way. On an open floor the few centimetres of
+    /// dodging a robot are not counted.
+    pub(super) fn drive(&self, mover: usize, goal: Point, config: &Config) -> Option<Step> {
+        let from = self.places[mover]?;
+        if config.floor.is_open() {
+            return Some(Step::along(mover, &[from, goal]));
+        }
+        let (bodies, limit) = (self.bodies(Some(mover)), config.max_move.unwrap_or(f64::MAX));
+        let path = Ways::new(&config.floor, config.radius, &bodies).path(from, goal, limit)?;
+        Some(Step::along(mover, &path)).filter(|step| step.length <= limit)
+    }
+
+    /// Adds a robot that cannot move, with no links.
+    pub(super) fn add_unlinked(&mut self, place: Point) -> usize {
+        self.places.push(Some(place));
+        self.mobile.push(false);
+        self.graph.add_vertex()
+    }
+
+    /// Adds one with the links that it would have.
+    pub(super) fn imagine(&mut self, place: Point) -> usize {
+        let near = self.located().filter(|&(_, other)| self.links.links(other, place));
+        let (links, vertex) = (near.map(|(other, _)| other).collect(), self.add_unlinked(place));
+        self.graph.relink(vertex, links);
+        vertex
+    }
+
+    pub(super) fn apply(&mut self, step: Step) {
+        self.graph.relink(step.mover, self.links_at(step.mover, step.goal));
+        self.places[step.mover] = Some(step.goal);
+    }
+}

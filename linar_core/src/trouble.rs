@@ -1,0 +1,99 @@
+//! Why a swarm is not healthy.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::identity::RobotId;
+
+/// Why a swarm that is not k-connected, or lacks members, has not been mended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
+#[non_exhaustive]
+pub enum Trouble {
+    /// A repair is being looked for.
+    #[error("looking for a repair")]
+    Searching,
+    /// There is no sign of a loss, so robots may still be starting.
+    #[error("it has never been k-connected and no robot was lost, so nobody moves")]
+    NeverWhole,
+    /// At most k robots are in touch.
+    #[error("k needs at least k + 1 robots, and fewer are in touch")]
+    TooFewRobots,
+    /// Every robot is static, stuck or leaving.
+    #[error("no robot can move")]
+    NoMover,
+    /// The search found nothing.
+    #[error("no move within the clearance, geofence and greatest move restores k")]
+    NoRepair,
+    /// Some robots are out of touch, and nobody can go looking.
+    #[error("robots are out of touch, and none can be spared to look for them")]
+    Split,
+    /// Robots disagree about their links.
+    #[error("robots disagree about their links: do two share an id?")]
+    Inconsistent,
+    /// Many moves did not help.
+    #[error("repeated moves did not restore k")]
+    GaveUp,
+    /// Members of the fleet have never been heard.
+    #[error("waiting for members of the fleet that have not been heard yet, so nobody moves")]
+    Waiting,
+}
+
+/// A robot that does not fit the swarm.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Conflict {
+    /// The robot.
+    pub robot: RobotId,
+    /// What is wrong with it.
+    pub kind: ConflictKind,
+}
+
+/// How a robot does not fit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum ConflictKind {
+    /// Two robots have this id.
+    DuplicateId,
+    /// It speaks another version of the protocol.
+    Version,
+    /// It runs another algorithm.
+    Algorithm,
+    /// It has another k.
+    K,
+    /// It has another range.
+    Range,
+    /// It has another map or keep-out mask.
+    Map,
+    /// It has another loss per wall.
+    WallLoss,
+    /// It has another beacon period.
+    BeaconPeriod,
+    /// It has another failure timeout.
+    FailureTimeout,
+    /// Its places are in another frame.
+    Frame,
+    /// It has another radius.
+    Radius,
+    /// One of the two keeps a simulator's time.
+    Clock,
+}
+
+impl fmt::Display for Conflict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let setting = match self.kind {
+            ConflictKind::DuplicateId => return write!(f, "two robots have the id {}", self.robot),
+            ConflictKind::Version => "protocol version",
+            ConflictKind::Algorithm => "algorithm",
+            ConflictKind::K => "k",
+            ConflictKind::Range => "range",
+            ConflictKind::Map => "map",
+            ConflictKind::WallLoss => "wall_loss",
+            ConflictKind::BeaconPeriod => "beacon_period",
+            ConflictKind::FailureTimeout => "failure_timeout",
+            ConflictKind::Frame => "frame",
+            ConflictKind::Radius => "radius",
+            ConflictKind::Clock => "use_sim_time",
+        };
+        write!(f, "robot {} and a neighbour differ in their {setting}", self.robot)
+    }
+}
