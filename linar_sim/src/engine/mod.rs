@@ -8,7 +8,8 @@ mod swarm;
 
 use std::time::Duration;
 
-use linar_core::Status;
+use linar_core::message::Place;
+use linar_core::{Fleet, Status};
 
 pub(crate) use swarm::{Swarm, Wheels};
 
@@ -27,7 +28,10 @@ pub fn simulate(scenario: &Scenario) -> Run {
 /// Like [`simulate`], with the paths too.
 pub fn simulate_in_detail(scenario: &Scenario) -> Detailed {
     let truth = Truth { links: scenario.config.link_model(), k: scenario.config.k };
-    let mut configs = vec![scenario.config.clone(); scenario.positions.len()];
+    let members = (1..).zip(&scenario.positions).map(|(id, &position)| Place { id, position });
+    let mut config = scenario.config.clone();
+    config.fleet = Fleet::new(members.collect(), &truth.links).expect("the places are usable");
+    let mut configs = vec![config; scenario.positions.len()];
     for &robot in &scenario.immobile {
         configs[robot].mobile = false;
     }
