@@ -56,9 +56,8 @@ pub(crate) struct Timing {
     pub doubt: Duration,
     /// Alarms are spread over this long, so that the first can speak for all.
     pub stagger: Duration,
-    /// A path round a loss may run through a robot whose death is not yet noticed. It is watched
-    /// for this long.
-    pub watch: Duration,
+    /// A doubt that the records on their way have not settled within this long is an alarm too.
+    pub blind_doubt: Duration,
     /// A census counts once nothing in it has changed for this long.
     pub census: Duration,
     /// A robot in range would have been heard within this long.
@@ -112,7 +111,7 @@ impl Timing {
             will: period * 5 / 4,
             doubt: period * 3,
             stagger: period / 2,
-            watch: timeout * 3 / 2,
+            blind_doubt: timeout * 3 / 2,
             census: period * 2,
             hearing: timeout,
             discovery: timeout * 2,

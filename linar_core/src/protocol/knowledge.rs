@@ -8,6 +8,7 @@ use super::members::{Members, State, is_same_place};
 use super::notices::Notices;
 use super::planner::Planner;
 use super::records::Relevance;
+use super::view::View;
 use crate::body::Body;
 use crate::message::{MAX_SIGHTINGS, Message, News, Packet, Pause, RobotId, Will};
 use crate::peers::{Failure, PeerChange, Peers};
@@ -111,14 +112,14 @@ impl Knowledge {
         // Only a rescue needs to know, and any change to it costs a whole record.
         let was_told = self.exchange.own().is_some_and(|own| own.armed);
         record.armed = armed && (was_told || self.notices.alarm().is_some());
-        (record.mobile, record.leads) = (mobile, self.losses.unproven());
+        (record.mobile, record.leads) = (mobile, self.losses.in_doubt());
         self.exchange.publish(body, record);
     }
 
     /// An alarm's census covers every doubt that arose before it, and needs every death.
     pub(super) fn defer_to_alarm(&mut self) {
         self.needs_census = false;
-        self.losses.supersede();
+        self.losses.hand_over();
         self.members.share_all();
     }
 
@@ -134,6 +135,14 @@ impl Knowledge {
         body.may_move()
             && self.notices.conflict().is_none()
             && !self.members.any(|state| state == State::Expected)
+    }
+
+    /// Reads out a will that is due, and closes the losses that `view` has proven.
+    pub(super) fn settle_losses(&mut self, body: &mut Body, view: &View) {
+        while let Some((author, will)) = self.losses.due_will(body, |id| self.members.is_gone(id)) {
+            self.read_out(body, author, will);
+        }
+        self.losses.close(view).into_iter().for_each(|id| self.members.challenge(id));
     }
 
     /// Asks the mover of a will to drive. Several witnesses post the same notice.

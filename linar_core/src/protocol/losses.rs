@@ -1,9 +1,13 @@
 //! Proves that the end of a link has not split the swarm, without asking the whole of it.
 //!
 //! Both halves of a split may look sound. But if a lost robot's neighbours are all still in touch,
-//! so is everyone behind them. The witness nearest to it checks that. Until it has, its record says
-//! so, and whoever sees such a witness fail knows that the proof has failed with it.
+//! so is everyone behind them. The witness nearest to it checks that. Only a record from after the
+//! loss counts, as an older one may have come along a path that has since been cut.
+//!
+//! A witness whose proof is in doubt says so in its record. Whoever sees it fail then knows that
+//! the proof has failed with it.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -14,26 +18,39 @@ use crate::geometry::distance;
 use crate::message::{MAX_NEIGHBOURS, MAX_PLACES, Place, Record, RobotId, Will};
 use crate::timing::Deadline;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Proof {
-    Wanting,
-    Found,
-    /// An alarm has been raised since, and its census covers everyone.
-    Superseded,
-}
-
 #[derive(Debug)]
 struct Loss {
     last: Arc<Record>,
     at: Duration,
-    proof: Proof,
-    /// Its will, if it has died and that has not been carried out.
+    /// Its neighbours that have not been found.
+    unfound: Vec<RobotId>,
+    is_in_doubt: bool,
+    /// Its will, if it has died and that has not been read out.
     will: Option<Will>,
+}
+
+impl Loss {
+    /// Strikes off the neighbours that the view proves to be in touch.
+    fn take_proof(&mut self, view: &View) {
+        let (lost, own_id) = (&self.last, view.own_id());
+        let later = view.record(lost.id);
+        let has_restarted = later.is_some_and(|later| later.stamp.boot != lost.stamp.boot);
+        // A robot that lives, and has noticed the loss too, answers for its neighbours itself.
+        let answers_for = |id| {
+            later.is_some_and(
+                |it| if has_restarted { it.links_to(id) } else { !it.links_to(own_id) },
+            )
+        };
+        let has_outlived = |id| view.record(id).is_some_and(|record| !record.links_to(lost.id));
+        self.unfound.retain(|&id| !has_outlived(id) && !answers_for(id));
+    }
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Losses {
     open: Vec<Loss>,
+    /// The neighbours that were still unfound when the last alarm took over.
+    handed_over: BTreeSet<RobotId>,
 }
 
 impl Losses {
@@ -52,53 +69,61 @@ impl Losses {
         if around().any(|it| it.links_to(own.id) && is_nearer_witness(it)) {
             return;
         }
+        let unfound: Vec<_> = last.links.iter().copied().filter(|&id| id != own.id).collect();
         let is_near = |&id: &RobotId| own.links_to(id) || around().any(|it| it.links_to(id));
-        let is_proven = last.links.iter().all(|id| *id == own.id || is_near(id));
-        self.open.retain(|loss| loss.last != last);
+        let (is_in_doubt, will) =
+            (!unfound.iter().all(is_near), will.filter(|it| it.plan.is_some()));
         if self.open.len() >= MAX_NEIGHBOURS {
             self.open.remove(0);
         }
-        let proof = if is_proven { Proof::Found } else { Proof::Wanting };
-        self.open.push(Loss { last, at: now, proof, will: will.filter(|it| it.plan.is_some()) });
+        self.open.push(Loss { last, at: now, unfound, is_in_doubt, will });
     }
 
-    pub(super) fn supersede(&mut self) {
-        self.open.iter_mut().for_each(|loss| (loss.proof, loss.will) = (Proof::Superseded, None));
+    pub(super) fn hand_over(&mut self) {
+        self.handed_over = self.open.drain(..).flat_map(|loss| loss.unfound).collect();
     }
 
-    /// Whether a lost robot was linked to this one.
+    /// Whether that robot was linked to a lost one, and so must once have been on.
     pub(super) fn knew(&self, id: RobotId) -> bool {
-        self.open.iter().any(|loss| loss.last.links_to(id))
+        self.handed_over.contains(&id) || self.open.iter().any(|loss| loss.unfound.contains(&id))
     }
 
-    /// The lost robots whose neighbours have not all been found.
-    pub(super) fn unproven(&self) -> Vec<Place> {
-        let wanting = self.open.iter().filter(|loss| loss.proof == Proof::Wanting);
+    pub(super) fn any_is_open(&self) -> bool {
+        !self.open.is_empty()
+    }
+
+    pub(super) fn in_doubt(&self) -> Vec<Place> {
+        let doubted = self.open.iter().filter(|loss| loss.is_in_doubt && !loss.unfound.is_empty());
         let place = |loss: &Loss| Place { id: loss.last.id, position: loss.last.position };
-        wanting.map(place).take(MAX_PLACES).collect()
+        doubted.map(place).take(MAX_PLACES).collect()
     }
 
-    pub(super) fn holds_a_will(&self) -> bool {
-        self.open.iter().any(|loss| loss.will.is_some())
-    }
-
-    /// Grows the view until it reaches every lost robot's neighbours, or everyone in touch.
+    /// Grows the view until it holds every lost robot's neighbours, or everyone in touch.
     pub(super) fn check(
         &mut self,
+        body: &Body,
         view: &mut View,
         records: &Records,
-        k: usize,
+        wake: &mut Deadline,
     ) -> Result<(), Incomplete> {
-        // At k = 1 a will exists because the loss splits the swarm. Proving that would be costly.
-        let needs_check =
-            |loss: &&mut Loss| loss.proof != Proof::Superseded && (k > 1 || loss.will.is_none());
-        for loss in self.open.iter_mut().filter(needs_check) {
-            let links = || loss.last.links.iter().copied();
-            let reaches_all = |view: &View| links().all(|id| view.reaches(id));
-            // The missing are most likely neighbours of those already found.
-            while !reaches_all(view) && view.grow_towards(records, links())? {}
+        for loss in &mut self.open {
+            let is_overdue = wake.has_passed(body.now, loss.at + body.timing.will);
+            loss.is_in_doubt |= is_overdue;
+            // At k = 1 a will exists because the loss splits the swarm. Proving that would be costly.
+            if body.config.k == 1 && loss.will.is_some() {
+                continue;
+            }
+            // The others are most likely neighbours of those already found.
+            while !loss.unfound.iter().all(|&id| view.includes(id))
+                && view.grow_towards(records, loss.last.links.iter().copied())?
+            {}
             view.agreed()?;
-            loss.proof = if reaches_all(view) { Proof::Found } else { Proof::Wanting };
+            loss.take_proof(view);
+            if is_overdue && !loss.unfound.is_empty() && view.reaches(loss.last.id) {
+                view.grow(records, view.rim_among(view.vertex(loss.last.id)))?;
+                view.agreed()?;
+                loss.take_proof(view);
+            }
         }
         Ok(())
     }
@@ -109,25 +134,22 @@ impl Losses {
         &mut self,
         body: &Body,
         is_gone: impl Fn(RobotId) -> bool,
-        wake: &mut Deadline,
     ) -> Option<(RobotId, Will)> {
         self.open.iter_mut().find_map(|loss| {
-            let will =
-                loss.will.take_if(|_| wake.has_passed(body.now, loss.at + body.timing.will))?;
-            let died_alone = (loss.proof == Proof::Found || body.config.k == 1)
-                && !loss.last.links.iter().any(|&id| is_gone(id));
-            (died_alone && is_gone(loss.last.id)).then_some((loss.last.id, will))
+            let is_due = body.now >= loss.at + body.timing.will
+                && (loss.unfound.is_empty() || body.config.k == 1);
+            let will = loss.will.take_if(|_| is_due)?;
+            let died_alone =
+                is_gone(loss.last.id) && !loss.last.links.iter().any(|&id| is_gone(id));
+            died_alone.then_some((loss.last.id, will))
         })
     }
 
-    /// Closes the losses whose proofs have held for long enough. News crosses a wide view slowly.
-    /// Returns the robots among them that are in touch after all.
-    pub(super) fn close(&mut self, body: &Body, view: &View, wake: &mut Deadline) -> Vec<RobotId> {
-        let watch = || body.timing.watch + body.config.beacon_period * view.radius();
-        let closed = self.open.extract_if(.., |loss| {
-            loss.proof != Proof::Wanting && wake.has_passed(body.now, loss.at + watch())
-        });
-        closed.map(|loss| loss.last.id).filter(|&id| view.reaches(id)).collect()
+    /// Closes the losses that are proven. Returns the robots among them that are in touch after all.
+    pub(super) fn close(&mut self, view: &View) -> Vec<RobotId> {
+        let closed =
+            self.open.extract_if(.., |loss| loss.unfound.is_empty() && loss.will.is_none());
+        closed.map(|loss| loss.last.id).filter(|&id| view.includes(id)).collect()
     }
 }
 
@@ -144,29 +166,29 @@ mod tests {
         losses
     }
 
-    #[test]
-    fn only_the_nearest_witness_answers_for_a_loss() {
-        let (own, held) = (record(1, 10.0, &[2]), records(&[record(2, 5.0, &[1])]));
-        assert!(!after_loss(&[1, 2, 3], &own, &held).holds_a_will());
-        assert_eq!(after_loss(&[1, 3], &own, &held).unproven()[0].id, 9);
+    /// Whether the will is read out, once it is due, if robot 3 has these links.
+    fn is_read_out(lost_links: &[RobotId], third_links: &[RobotId]) -> bool {
+        let own = record(1, 10.0, &[2]);
+        let held = records(&[record(2, 20.0, &[1, 3]), record(3, 30.0, third_links)]);
+        let mut losses = after_loss(lost_links, &own, &held);
+        let (mut body, mut wake) = (body(1, at(10.0)), Deadline::default());
+        losses.check(&body, &mut View::new(&own), &held, &mut wake).unwrap();
+        assert_eq!(losses.due_will(&body, |id| id == 9), None);
+        body.now = wake.get().unwrap();
+        losses.due_will(&body, |id| id == 9).is_some()
     }
 
     #[test]
-    fn a_will_waits_and_holds_only_if_all_neighbours_are_found() {
-        let own = record(1, 10.0, &[2]);
-        let held =
-            records(&[record(2, 20.0, &[1, 3]), record(3, 30.0, &[2, 4]), record(4, 40.0, &[3])]);
-        for (far_neighbour, is_found) in [(4, true), (5, false)] {
-            let mut losses = after_loss(&[1, far_neighbour], &own, &held);
-            assert_eq!(losses.unproven().len(), 1);
-            losses.check(&mut View::new(&own), &held, 2).unwrap();
-            assert_eq!(losses.unproven().is_empty(), is_found);
+    fn only_the_nearest_witness_answers_for_a_loss() {
+        let (own, held) = (record(1, 10.0, &[2]), records(&[record(2, 5.0, &[1])]));
+        assert!(!after_loss(&[1, 2, 3], &own, &held).any_is_open());
+        assert_eq!(after_loss(&[1, 3], &own, &held).in_doubt()[0].id, 9);
+    }
 
-            let (mut body, mut wake) = (body(1, at(10.0)), Deadline::default());
-            assert_eq!(losses.due_will(&body, |id| id == 9, &mut wake), None);
-            body.now = wake.get().unwrap();
-            assert_eq!(losses.due_will(&body, |id| id == 9, &mut wake).is_some(), is_found);
-            assert!(!losses.holds_a_will());
-        }
+    #[test]
+    fn a_will_waits_until_every_neighbour_has_outlived_its_author() {
+        assert!(is_read_out(&[1, 3], &[2]));
+        assert!(!is_read_out(&[1, 3], &[2, 9]), "that record may be stale");
+        assert!(!is_read_out(&[1, 3, 4], &[2]), "robot 4 may have died too");
     }
 }

@@ -137,21 +137,11 @@ impl Linar {
             return self.known.exchange.follow(&view, false);
         }
         let finding = self.survey(body, &mut view);
+        if finding.is_ok() {
+            self.known.settle_losses(body, &view);
+        }
         let evidence = self.weigh(body, &view, finding);
         let (known, wake) = (&mut self.known, &mut self.agenda.recheck);
-        if finding.is_ok() {
-            known
-                .losses
-                .close(body, &view, wake)
-                .into_iter()
-                .for_each(|id| known.members.challenge(id));
-            if let Some((author, will)) =
-                known.losses.due_will(body, |id| known.members.is_gone(id), wake)
-            {
-                known.read_out(body, author, will);
-                self.agenda.review.set_by(body.now + body.timing.review);
-            }
-        }
         match (known.notices.own_alarm(), evidence) {
             _ if known.notices.claim().is_some() => {}
             (None, _) => self.recovery.watch(body, known, evidence, wake),
@@ -180,7 +170,7 @@ impl Linar {
             view.cover(records, u32::MAX)?;
         } else if notices.alarm().is_none() {
             finding?;
-            losses.check(view, records, k)?;
+            losses.check(body, view, records, &mut self.agenda.recheck)?;
             if finding? == Finding::Joint {
                 self.will.prepare(body, view, records)?;
             }
@@ -203,7 +193,7 @@ impl Linar {
             Err(_) if since.is_some_and(has_lasted) => Evidence::Contradictory,
             Err(_) => Evidence::Incomplete,
             Ok(Finding::Degraded) => Evidence::Unsound,
-            Ok(_) if !self.known.losses.unproven().is_empty() => Evidence::Unsound,
+            Ok(_) if self.known.losses.any_is_open() => Evidence::Unsound,
             Ok(_) => Evidence::Sound,
         }
     }
@@ -265,7 +255,7 @@ impl Linar {
         let mut table = Deadline::default();
         if let Some(own) = known.exchange.own() {
             let is_outdated = (own.position, own.mobile) != (body.destination(), mobile)
-                || own.leads != known.losses.unproven()
+                || own.leads != known.losses.in_doubt()
                 || (armed && !own.armed && known.notices.alarm().is_some());
             if is_outdated {
                 agenda.publish.set_by(body.now + body.timing.publish);
@@ -383,8 +373,7 @@ impl Strategy for Linar {
         let is_busy = Deadline::earliest([publish, review, flush, departure]).is_set()
             || self.known.exchange.links().deadline().is_some()
             || self.known.exchange.is_behind()
-            || self.known.planner.is_busy()
-            || self.known.losses.holds_a_will();
+            || self.known.planner.is_busy();
         let is_recovering = self.recovery.is_doubting() || self.recovery.is_resting();
         self.conclusions.are_final && !is_waiting && !is_busy && !is_recovering
     }

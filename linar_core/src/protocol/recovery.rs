@@ -131,8 +131,8 @@ impl Recovery {
             _ if known.needs_census || known.members.any(Member::is_missing) => Some(timing.doubt),
             Evidence::Contradictory => Some(Duration::ZERO),
             Evidence::Unsound => Some(timing.doubt),
-            Evidence::Incomplete if !known.losses.unproven().is_empty() => Some(timing.watch),
-            Evidence::Incomplete if self.is_doubting() => Some(timing.watch),
+            Evidence::Incomplete if known.losses.any_is_open() => Some(timing.blind_doubt),
+            Evidence::Incomplete if self.is_doubting() => Some(timing.blind_doubt),
             Evidence::Incomplete | Evidence::Sound => None,
         };
         let Some(patience) = patience else {

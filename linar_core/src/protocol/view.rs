@@ -113,13 +113,16 @@ impl View {
         self.vertices.contains_key(&id)
     }
 
-    /// The hops to the furthest robot.
-    pub(super) fn radius(&self) -> u32 {
-        self.members.iter().map(|member| member.hops).max().unwrap_or(0)
+    pub(super) fn own_id(&self) -> RobotId {
+        self.members[SELF].id
+    }
+
+    pub(super) fn record(&self, id: RobotId) -> Option<&Arc<Record>> {
+        self.members[self.vertex(id)?].record.as_ref()
     }
 
     pub(super) fn includes(&self, id: RobotId) -> bool {
-        self.vertex(id).is_some_and(|vertex| !self.is_on_rim(vertex))
+        self.record(id).is_some()
     }
 
     /// Takes in the records of `rim`, and of further rings where those lie far out.

@@ -79,7 +79,7 @@ impl MapSearch {
         let [min, max] = goals.extent(&tiles, *bound)?;
         let estimate = |place: Point| distance(place, place.sup(&min).inf(&max));
         let is_goal = |place| estimate(place) == 0.0 && goals.serves(place);
-        let (path, visited) = ways.to_nearest(from, limit, estimate, is_goal);
+        let (path, visited) = ways.path_to_nearest(from, limit, estimate, is_goal);
         let step = path.map(|path| Step::along(vertex, &path));
         self.wasted += if step.is_none() { visited } else { 0 };
         step.filter(|step| step.length() < limit)

@@ -53,7 +53,7 @@ impl<'a> Ways<'a> {
 
     /// The path to the nearest place of the lattice that is a goal, within about `limit` metres,
     /// and the number of places that it took to find out.
-    pub(crate) fn to_nearest(
+    pub(crate) fn path_to_nearest(
         &self,
         from: Point,
         limit: f64,
