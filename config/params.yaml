@@ -3,12 +3,12 @@
 #
 # A key is a node's name (that node of every robot), /ROBOT/NODE or /** (every node). Later keys
 # override earlier ones, and the fleet file overrides them all. k, range, beta, margin, clearance,
-# beacon_period, failure_timeout, wall_loss, radius and the floor (map, keepout, map_topic,
-# keepout_topic) belong in the fleet file.
+# beacon_period, failure_timeout, member_wait, wall_loss, radius and the floor (map, keepout,
+# map_topic, keepout_topic) belong in the fleet file.
 
 linar_node:
   ros__parameters:
-    # The frame that the swarm shares. Change it for kobuki_bridge and kobuki_sim too.
+    # The frame that the swarm shares. Change it on every robot, and for the bridge and kobuki_sim.
     frame: map
     # `linar`, or `paper` for the algorithm as published. It must be the same on every robot.
     algorithm: linar

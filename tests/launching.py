@@ -30,6 +30,11 @@ def run_command(ros, name, *arguments):
     return ros.run(command, name, {"PYTHONPATH": path, "ROS_HOME": str(ros.folder)})
 
 
-def start_node(ros, node):
+def finish(ros, process):
+    ros.wait_for(lambda: process.exit_status is not None, f"the end of {process.log_path.name}")
+    return process.exit_status, process.log
+
+
+def start_node(ros, node, **changes):
     """Starts a planned node as `launch` would."""
-    return ros.start(node.executable, node.robot, node.remappings, **node.parameters)
+    return ros.start(node.executable, node.robot, node.remappings, **node.parameters | changes)

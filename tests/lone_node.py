@@ -11,7 +11,7 @@ from harness import BEST_EFFORT, LATCHED
 from linar_msgs.action import MoveTo
 from linar_msgs.msg import Beacon, Move, Notice, Packet, Record, RobotStatus, SyncReply, Terms
 
-NODE, NEIGHBOUR, BOOT = 1, 2, 77
+NODE, NEIGHBOUR, BOOT, VERSION = 1, 2, 77, 2
 SETTINGS = {"id": NODE, "k": 1, "range": 3.0, "beacon_period": 0.2, "failure_timeout": 30.0}
 
 
@@ -27,7 +27,7 @@ def pose(x=0.0, y=0.0, frame="map"):
 
 
 def beacon(sender=NEIGHBOUR, **changes):
-    fitting = {"version": 1, "algorithm": "linar", "k": 1, "range": 3.0}
+    fitting = {"version": VERSION, "algorithm": "linar", "k": 1, "range": 3.0}
     return Beacon(
         **{"sender": sender, "boot": BOOT, "position": point(-1, 0), **fitting, **changes}
     )
@@ -74,6 +74,7 @@ class LoneNode:
 
     def befriend(self):
         """Plays one well-behaved neighbour from now on."""
+        self._agree_on_terms()
         beats = itertools.count(1)
         record = Record(id=NEIGHBOUR, boot=BOOT, version=1, position=point(-1, 0), links=[NODE])
 
@@ -89,8 +90,8 @@ class LoneNode:
         )
         return self
 
-    def agree_on_terms(self):
-        """Makes the neighbour claim whatever map and wall_loss the node has."""
+    def _agree_on_terms(self):
+        """Makes the neighbour claim whatever settings the node has."""
         answers = self.ros.publisher(Terms, "/swarm/terms", BEST_EFFORT)
 
         def answer(terms):
@@ -99,7 +100,6 @@ class LoneNode:
                 answers.publish(terms)
 
         self.ros.node.create_subscription(Terms, "/swarm/terms", answer, BEST_EFFORT)
-        return self
 
     def order(self, x, y):
         """Tells the node to drive there, as a neighbour that has planned a repair would."""

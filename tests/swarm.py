@@ -17,7 +17,7 @@ LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 TIMING = {"beacon_period": 0.3, "failure_timeout": 3.0, "startup_grace": 5.0}
 PATIENT_BRIDGE = {"max_speed": 0.6, "odometry_timeout": 2.0, "pose_wait": 10.0}
 # Longer than anyone needs to notice a failure and set off.
-LONG_ENOUGH_TO_MOVE = TIMING["failure_timeout"] + 1.5
+LONG_ENOUGH_TO_MOVE = TIMING["failure_timeout"] + 2.0
 
 
 def polar(name, radius, degrees, **more):

@@ -1,4 +1,4 @@
-"""kill_robot, pause, resume and command_timeout, and the planned nodes on the real programs."""
+"""The operator's commands and command_timeout, and the planned nodes on the real programs."""
 
 import math
 import re
@@ -7,18 +7,13 @@ import signal
 import pytest
 from geometry_msgs.msg import Twist, Vector3
 from nav_msgs.msg import Odometry
-from std_msgs.msg import Bool
+from std_msgs.msg import Bool, Empty
 
 from harness import BEST_EFFORT
-from launching import CONFIG, make_plan, nodes_of, run_command, start_node
+from launching import CONFIG, finish, make_plan, nodes_of, run_command, start_node
 from linar_launch.document import LaunchError
 from linar_launch.roster import Roster
 from linar_msgs.msg import RobotStatus
-
-
-def finish(ros, process):
-    ros.wait_for(lambda: process.exit_status is not None, f"the end of {process.log_path.name}")
-    return process.exit_status, process.log
 
 
 @pytest.fixture
@@ -111,6 +106,20 @@ def test_pause_fails_for_robots_that_it_knows_of_and_never_hears(ros):
         1,
         "Paused 1 of 4: near\npause: not confirmed by robot 2 (not heard), 2 more (not heard)\n",
     )
+
+
+def test_go_on_names_a_robot_that_still_misses_members_and_is_silent_if_none_does(ros):
+    publisher = ros.node.create_publisher(RobotStatus, "/swarm/status", 10)
+    orders = ros.record(Empty, "/swarm/go_on")
+    status = RobotStatus(name="ada", health=RobotStatus.HEALTHY, health_text="k-connected")
+    ros.node.create_timer(0.1, lambda: publisher.publish(status))
+    idle = finish(ros, run_command(ros, "go_on"))
+    assert idle == (0, "No robot says that a member is missing.\nConfirmed by 1 of 1: ada\n")
+    assert orders == []
+    status.health_text = "incomplete; missing: bob\x1b"
+    deaf = finish(ros, run_command(ros, "go_on", "--timeout", "10"))
+    assert deaf == (1, "Told to go on without: bob\\x1b\ngo_on: not confirmed by ada\n")
+    assert len(orders) > 1
 
 
 def test_the_default_parameter_file_holds_the_programs_own_defaults(ros):

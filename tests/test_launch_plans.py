@@ -19,11 +19,13 @@ FLEET = """
 k: 1
 range: 4
 margin: 0.2
+member_wait: 90
 robots:
   - {name: ada, x: 10, y: 2, yaw: 0.5}
   - {name: mast, x: 14, y: 4, static: true, id: 40}
 """
-SHARED = {"k": 1, "range": 4.0, "margin": 0.2}
+SHARED = {"k": 1, "range": 4.0, "margin": 0.2, "member_wait": 90.0}
+MEMBERS = {"members": [1, 40], "marks": [10.0, 2.0, 14.0, 4.0], "member_names": ["ada", "mast"]}
 
 
 @pytest.fixture
@@ -42,7 +44,7 @@ def test_a_real_robot_gets_its_id_its_start_pose_and_a_driver(plan):
     time = {"use_sim_time": False}
     assert {name: node.parameters for name, node in nodes.items()} == {
         "/ada/kobuki": {"device_port": "/dev/ttyUSB1", "base_frame": "base_footprint", **time},
-        "/ada/linar_node": {"id": 1, **SHARED, **time},
+        "/ada/linar_node": {"id": 1, **SHARED, **MEMBERS, **time},
         "/ada/kobuki_bridge": {"start_x": 10.0, "start_y": 2.0, "start_yaw": 0.5, **time},
     }
     assert nodes["/ada/kobuki"].remappings["/tf"] == "tf"
@@ -59,7 +61,21 @@ def test_a_robot_can_use_a_driver_that_already_runs(plan):
 def test_a_static_robot_runs_the_node_alone(plan):
     (node,) = plan("robot", namespace="mast").programs
     fixed = {"id": 40, "mobile": False, "position": [14.0, 4.0], "use_sim_time": False}
-    assert (node.executable, node.parameters) == ("linar_node", SHARED | fixed)
+    assert (node.executable, node.parameters) == ("linar_node", SHARED | MEMBERS | fixed)
+
+
+@pytest.mark.parametrize("launch_file", ["swarm", "gazebo"])
+def test_every_simulated_robot_knows_the_members(plan, launch_file):
+    nodes = nodes_of(plan(launch_file))
+    for name in ("ada", "mast"):
+        assert nodes[f"/{name}/linar_node"].parameters.items() >= MEMBERS.items()
+
+
+def test_a_fleet_beyond_the_nodes_limit_runs_without_members_and_says_so(plan):
+    robots = [{"name": f"r{n}", "x": n, "y": 0} for n in range(1025)]
+    robot = plan("robot", fleet=yaml.dump({**SHARED, "robots": robots}), namespace="r0")
+    assert "members" not in nodes_of(robot)["/r0/linar_node"].parameters
+    assert "lists more than 1024" in robot.warnings[0]
 
 
 def test_only_the_robots_of_a_simulation_may_die(plan):
@@ -190,6 +206,7 @@ def test_the_monitor_expects_the_fleet_and_rviz_has_it_in_view(plan):
     nodes = nodes_of(monitor)
     parameters = nodes["/linar_monitor"].parameters
     assert (parameters["k"], parameters["robots"]) == (1, ["ada", "mast"])
+    assert parameters["members"] == [1, 40]
     layout = yaml.safe_load(monitor.files[Path(nodes["/rviz2"].arguments[1])])
     manager = layout["Visualization Manager"]
     view = manager["Views"]["Current"]

@@ -130,25 +130,30 @@ def test_broken_statuses_spoil_neither_the_markers_nor_the_table(ros):
     assert re.fullmatch(r"[ -~\n]*", monitor.log)
 
 
-def test_diagnostics_follow_a_robot_from_healthy_to_silent(ros):
-    ros.start("linar_monitor", k=2, robots=["r1", "r2", "r3", "spare"])
+def test_diagnostics_follow_a_member_that_never_comes_and_one_that_falls_silent(ros):
+    ros.start("linar_monitor", k=2, robots=["r1", "r2", "r3", "spare"], members=[1, 2, 3, 4])
     reports = ros.record(DiagnosticArray, "/diagnostics")
     statuses = [status(n, float(n), 0.0, [1, 2, 3], period=0.5) for n in (1, 2, 3)]
     broadcast(ros, statuses)
 
-    def wait_for_levels(swarm, r3):
-        ok, stale = DiagnosticStatus.OK, DiagnosticStatus.STALE
+    ok, stale, error = DiagnosticStatus.OK, DiagnosticStatus.STALE, DiagnosticStatus.ERROR
+
+    def wait_for_levels(swarm, r3, spare):
         levels = {"swarm": swarm, "robot r1": ok, "robot r2": ok, "robot r3": r3}
         wanted = {f"linar: {name}": level for name, level in levels.items()}
-        wanted["linar: robot spare"] = stale
+        wanted["linar: robot spare"] = spare
         ros.wait_for(
             lambda: reports and {s.name: s.level for s in reports[-1].status} == wanted, levels
         )
         return {pair.key: pair.value for pair in reports[-1].status[0].values}
 
-    assert wait_for_levels(DiagnosticStatus.OK, DiagnosticStatus.OK)["k"] == "2"
+    values = wait_for_levels(DiagnosticStatus.WARN, ok, stale)
+    assert (values["k"], values["missing"]) == ("2", "spare")
+    statuses[0].failed = [Place(id=4)]
+    assert wait_for_levels(ok, ok, error)["missing"] == ""
     statuses.pop()
-    assert wait_for_levels(DiagnosticStatus.ERROR, DiagnosticStatus.STALE)["k"] == "1"
+    values = wait_for_levels(error, stale, error)
+    assert (values["k"], values["missing"]) == ("1", "r3")
 
 
 def test_in_a_terminal_the_table_is_redrawn_in_place_and_fits(ros):
@@ -190,7 +195,7 @@ def test_the_monitor_only_listens(ros):
     }
 
 
-@pytest.mark.parametrize(("name", "value"), [("robots", 5), ("k", "two")])
+@pytest.mark.parametrize(("name", "value"), [("robots", 5), ("k", "two"), ("members", [1])])
 def test_a_bad_parameter_is_named(ros, name, value):
     monitor = ros.start("linar_monitor", **{name: value})
     assert monitor.wait() == 2

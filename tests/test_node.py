@@ -42,6 +42,14 @@ BAD_PARAMETERS = [
     ("map", {"map": "map.yaml", "map_topic": "/map"}),
     ("map_topic", {"map_topic": "no topic"}),
     ("keepout", {"keepout_topic": "/mask"}),
+    ("member_wait", {"member_wait": -1}),
+    ("members", {"members": [1.5], "marks": [0, 0]}),
+    ("members", {"members": [1, 1], "marks": [0, 0, 1, 1]}),
+    ("members", {"members": list(range(1025)), "marks": [0] * 2050}),
+    ("marks", {"members": [1, 2], "marks": [0, 0]}),
+    ("marks", {"members": [1], "marks": [0.0, 2e9]}),
+    ("member_names", {"members": [1], "marks": [0, 0], "member_names": ["a", "b"]}),
+    ("member_names", {"members": [1], "marks": [0, 0], "member_names": ["n" * 65]}),
     ("name", {"name": "n" * 129}),
 ]
 

@@ -61,11 +61,13 @@ def test_unusable_numbers_and_unknown_values_change_nothing(ros):
     assert (list(last.links), last.failed, last.health) == ([NEIGHBOUR], [], RobotStatus.HEALTHY)
 
 
-def test_another_protocol_version_is_named_and_nobody_moves(ros):
+@pytest.mark.parametrize(
+    "other", [{"version": 1}, {"version": 3, "algorithm": "quantum"}], ids=["older", "newer"]
+)
+def test_another_protocol_version_is_named_and_nobody_moves(ros, other):
     bridge = Bridge(ros)
     node = LoneNode(ros).locate().befriend()
-    newer = beacon(9, version=2, algorithm="quantum")
-    ros.node.create_timer(0.2, lambda: node.beacons.publish(newer))
+    ros.node.create_timer(0.2, lambda: node.beacons.publish(beacon(9, **other)))
     status = node.wait_for_status(lambda s: s.health == RobotStatus.CONFLICT, "a conflict")
     assert "robot 9 and a neighbour differ in their protocol version" in status.health_text
     node.order(1, 0.5)

@@ -65,7 +65,7 @@ def test_a_changed_map_ends_the_drive_and_keeps_a_pause(ros):
     node = LoneNode(ros, map_topic="/map")
     maps = ros.publisher(OccupancyGrid, "/map", LATCHED)
     maps.publish(map_message())
-    node.agree_on_terms().locate().befriend().order(1, 0.5)
+    node.locate().befriend().order(1, 0.5)
     ros.wait_for(lambda: bridge.goals, "a goal")
     maps.publish(map_message(wall_x=0.5))
     ros.wait_for(lambda: bridge.cancels, "the goal to be cancelled")
@@ -97,7 +97,7 @@ def test_a_start_in_a_wall_is_an_error_but_a_later_pose_there_is_not(ros):
 def test_max_move_counts_the_way_round_a_wall(ros):
     bridge = Bridge(ros)
     path = write_map(ros.folder / "map.yaml", wall_x=0.5, door_rows=20)
-    node = LoneNode(ros, map=path, max_move=2.0).agree_on_terms().locate().befriend()
+    node = LoneNode(ros, map=path, max_move=2.0).locate().befriend()
     node.order(1.2, 0)
     ros.wait_for_log(node.process, "which is beyond `max_move`")
     assert bridge.goals == []

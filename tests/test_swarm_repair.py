@@ -38,10 +38,7 @@ def test_a_joint_robot_is_killed_and_one_robot_mends_the_swarm(ros):
 
 @pytest.mark.parametrize("spare", [30, 150], ids=["a neighbour", "from afar"])
 def test_the_movers_bridge_is_told_where_the_dead_robot_stands(ros, spare):
-    swarm = Swarm(ros, ring(spare))
-    swarm.start(*RING)
-    # So that a neighbour gets its order before it has noticed the failure itself.
-    swarm.start("spare1", failure_timeout=3.5).ready()
+    swarm = Swarm(ros, ring(spare)).start().ready()
     obstacles = ros.record(PoseArray, "/spare1/linar/obstacles", LATCHED)
     swarm.kill("r1")
     swarm.wait_until_driving()

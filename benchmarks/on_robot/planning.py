@@ -31,7 +31,7 @@ class Crowds:
         self.ids = range(NODE + 1, NODE + 1 + 2 * CROWD)
 
     def greet(self, robot: int, at: Point | None = None) -> None:
-        beacon = Beacon(sender=robot, boot=1, version=1, algorithm="linar", k=1, range=RANGE)
+        beacon = Beacon(sender=robot, boot=1, version=2, algorithm="linar", k=1, range=RANGE)
         beacon.position, beacon.sequence = at or Point(), self._versions[robot]
         self._beacons.publish(beacon)
 

@@ -69,6 +69,7 @@ def _meet(folder: Path, set_up: str, loss: float) -> list[float]:
         for side, name in enumerate(pair)
     ]
     with _hosts(folder, set_up, robots, 1, 3.0) as swarm:
+        swarm.is_one_fleet = False
         swarm.blocked = {*pairs, *((b, a) for a, b in pairs)}
         swarm.start()
         swarm.wait_for(

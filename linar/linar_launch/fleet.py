@@ -12,8 +12,11 @@ from pathlib import Path
 import yaml
 
 from linar_launch.document import LaunchError, Value, read_document
+from linar_launch.parameters import Parameters
 
 BASE_DIAMETER = 0.356
+# The most that linar_node takes.
+_MAX_MEMBERS = 1024
 
 # The node checks these again; checking here spares the user one error from every robot.
 _FAR = 1e9
@@ -24,6 +27,7 @@ _SETTINGS = {
     "clearance": (0.0, _FAR),
     "beacon_period": (0.01, 3600.0),
     "failure_timeout": (0.03, 86_400.0),
+    "member_wait": (0.0, 86_400.0),
 }
 # Only with a map: in other files, `radius` may well mean the radio's.
 _FLOOR_SETTINGS = {"wall_loss": (0.0, 100.0), "radius": (0.0, 10.0)}
@@ -77,6 +81,16 @@ class Fleet:
         robots = [asdict(robot) for robot in self.robots]
         return yaml.safe_dump({**self.settings, **files, "robots": robots})
 
+    def member_parameters(self) -> Parameters:
+        """Who is to come, and where. A fleet that is too large for that runs without."""
+        if len(self.robots) > _MAX_MEMBERS:
+            return {}
+        return {
+            "members": [robot.id for robot in self.robots],
+            "marks": [number for robot in self.robots for number in (robot.x, robot.y)],
+            "member_names": [robot.name for robot in self.robots],
+        }
+
     def floor_parameters(self) -> dict[str, str]:
         """A node takes a file or a topic. Given both, the file is for the simulator."""
         return {key: text for key, text in self.floor.items() if f"{key}_topic" not in self.floor}
@@ -115,6 +129,9 @@ def read_fleet(path: Path) -> Fleet:
         names_by_id[robot.id] = robot.name
     if not robots:
         raise fields["robots"].error("lists no robot")
+    if len(robots) > _MAX_MEMBERS:
+        remark = f"lists more than {_MAX_MEMBERS}, so no robot will wait for the others"
+        warnings.append(fields["robots"].remark(remark))
     return Fleet(path, settings, list(robots.values()), warnings, floor)
 
 

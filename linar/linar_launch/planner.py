@@ -92,7 +92,7 @@ class _Planner:
 
     def read_fleet(self) -> Fleet:
         self._fleet = fleet = read_fleet(self._request.path("fleet"))
-        self._settings = dict(fleet.settings)
+        self._settings = {**fleet.settings, **fleet.member_parameters()}
         self._floor = dict(fleet.floor_parameters())
         nodes = [f"/{robot.name}/{node}" for robot in fleet.robots for node in _ROBOT_NODES]
         nodes += [f"/{node}" for node in _SHARED_NODES]
@@ -204,6 +204,7 @@ class _Planner:
         own: Parameters = {"table": request.flag("table"), **self._floor}
         if fleet:
             own |= {"k": fleet.settings["k"], "robots": [robot.name for robot in fleet.robots]}
+            own["members"] = [robot.id for robot in fleet.robots]
         monitor = Node("linar", "linar_monitor", "linar_monitor", monitor_role, parameters=own)
         self.add_node(monitor)
         if not request.flag("use_rviz"):

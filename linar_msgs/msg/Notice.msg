@@ -11,7 +11,7 @@ uint16 step
 uint32 lifetime_ms
 
 uint8 REPAIR=1     # the move in `repair` is ordered or under way
-uint8 ALARM=2      # the author finds the swarm not k-connected; see `trouble`
+uint8 ALARM=2      # the author finds the swarm not k-connected, or short of members; see `trouble`
 uint8 CONFLICT=3   # the robot `misfit` does not fit the swarm, so nobody may move; see `conflict`
 uint8 DONE=4       # the move was made, or the alarm or conflict is over
 uint8 ABANDONED=5  # the move was declined, given up or called off
@@ -29,6 +29,7 @@ uint8 TROUBLE_NO_REPAIR=5       # the search found nothing
 uint8 TROUBLE_SPLIT=6           # robots are out of touch, and nobody can go looking
 uint8 TROUBLE_INCONSISTENT=7    # robots disagree about their links
 uint8 TROUBLE_GAVE_UP=8         # many moves did not help
+# This has no constant: 9 is that members of the fleet have not been heard yet, so nobody moves.
 uint8 trouble
 
 # Both 0 unless news is CONFLICT.
@@ -37,6 +38,7 @@ uint8 CONFLICT_VERSION=2
 uint8 CONFLICT_ALGORITHM=3
 uint8 CONFLICT_K=4
 uint8 CONFLICT_RANGE=5
-# These have no constants: 6 is the map, and 7 is wall_loss.
+# These have no constants: 6 is the map or its mask, 7 wall_loss, 8 beacon_period,
+# 9 failure_timeout, 10 frame, 11 radius, and 12 use_sim_time. docs/node.md lists them all.
 uint8 conflict
 uint32 misfit

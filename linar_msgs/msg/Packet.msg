@@ -21,7 +21,7 @@ Will[<=128] wills
 Notice[<=128] notices
 # The operator's latest word on movement, which every robot passes on.
 Pause[<=128] pauses
-# Where the sender, and the robots nearest to it, were last seen. They count as one message.
+# Rows of the table of members, which every robot passes on. They count as one message.
 Sighting[<=128] sightings
 # What a robot says under the `paper` algorithm, besides probes, vouches and pauses.
 Paper[<=1] paper
@@ -35,7 +35,7 @@ Relay[<=16384] wanted
 Relay[<=16384] unwanted
 # The sender missed a numbered packet of each of these neighbours...
 uint32[<=128] sync_requests
-# ...asks these among them for their sightings too...
+# ...asks these among them for their tables of members too...
 uint32[<=128] sync_sightings
 # ...and holds this much of the records that it wants from them.
 Relay[<=16384] sync_held

@@ -12,10 +12,9 @@ uint32[<=512] links
 uint32[<=512] deaf
 # It can be asked to move.
 bool mobile
-# It has seen a loss or a whole swarm, so a weak swarm is not merely starting.
+# It has seen a whole swarm, so a weak swarm is not merely starting.
 bool armed
-# Failed robots whose places it keeps for the others.
+# Empty since protocol 2, whose table of members holds the wrecks.
 Place[<=32] wrecks
-# The last places of robots that are out of touch and, under the author's own id, places to listen
-# for them from.
+# Lost neighbours whose own neighbours it has not yet found.
 Place[<=32] leads

@@ -18,11 +18,11 @@ string<=16 status_text
 uint8 STARTING=0   # waiting for a first pose, or getting to know the neighbours
 uint8 HEALTHY=1    # nobody has found the swarm less than k-connected
 uint8 REPAIRING=2  # a move is ordered or under way
-uint8 DEGRADED=3   # the swarm is not k-connected
+uint8 DEGRADED=3   # the swarm is not k-connected, or lacks members
 uint8 CONFLICT=4   # a robot does not fit the swarm, so nobody moves
 uint8 LEFT=5       # this robot has left the swarm
 uint8 health
-# The same in words, with the reason.
+# The same in words, with the reason. While members are missing, it ends in "; missing: " and them.
 string<=256 health_text
 
 # The frame of every place in this message. Lengths are in metres.
@@ -42,7 +42,7 @@ float64 support
 uint32 view
 # The move that would mend its loss. Empty when it needs none or has found none.
 Move[<=1] plan
-# Failed robots that it knows of, and where they stand.
+# The robots that it knows the swarm to go on without (failed, left or dismissed), and their places.
 Place[<=512] failed
 
 # It is driving, to this goal. The list is empty when it is not.

@@ -1,6 +1,7 @@
-# Where a robot said that it stands, or is driving to.
+# A row of the table of members: where a robot last stood or was driving to, and its state.
 
 uint32 id
-# Rises with each new place, also across restarts. The higher one holds.
+# The higher one holds. It is eight times a count that the robot raises with each new place, plus
+# 0 if it is expected, 1 if in touch, 2 if silent, 3 if dead, or 4 if it has left or was dismissed.
 uint32 moves
 geometry_msgs/Point position

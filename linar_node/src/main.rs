@@ -4,6 +4,7 @@
 mod battery;
 mod convert;
 mod driver;
+mod members;
 mod node;
 mod path;
 mod planner;

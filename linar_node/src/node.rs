@@ -6,8 +6,8 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use linar_core::world::{Floor, path_length};
 use linar_core::{Config, Event, Health, Input, Output, Point, Robot, Trouble};
 use linar_ros::{FloorSource, Inbox, Ros, Throttle};
-use r2r::{QosProfile, ServiceRequest, uuid::Uuid};
-use r2r::{std_msgs::msg::Bool, std_srvs::srv::Trigger};
+use r2r::std_msgs::msg::{Bool, Empty};
+use r2r::{QosProfile, ServiceRequest, std_srvs::srv::Trigger, uuid::Uuid};
 
 use crate::battery::BatteryWatch;
 use crate::convert;
@@ -52,6 +52,7 @@ struct Node {
     pauses: Inbox<Bool>,
     /// A pause that came before the robot joined.
     starts_paused: bool,
+    words_to_go_on: Inbox<Empty>,
     leave_requests: Inbox<ServiceRequest<Trigger::Service>>,
     /// Dropped once it has made the robot leave.
     battery: Option<BatteryWatch>,
@@ -79,6 +80,7 @@ impl Node {
             reporter: Reporter::new(ros, &settings)?,
             pauses: ros.subscribe("/swarm/pause", QosProfile::default())?,
             starts_paused: false,
+            words_to_go_on: ros.subscribe("/swarm/go_on", QosProfile::default())?,
             leave_requests: ros.service("linar/leave")?,
             battery,
             settings,
@@ -166,9 +168,11 @@ impl Node {
     }
 
     fn join(&mut self, ros: &Ros, position: Point) -> Result<()> {
-        let Settings { id, name, config, .. } = &self.settings;
+        let Settings { id, name, config, members, .. } = &self.settings;
         let mut config = config.clone();
         config.floor = self.floor.floor().context("there is no map yet")?.clone();
+        config.fleet = members.fleet(&config)?;
+        config.simulated_time = ros.has_simulated_time();
         if config.mobile && !config.floor.fits(position, config.radius) {
             tracing::warn!("{name} overlaps a wall or a keep-out zone");
         }
@@ -184,6 +188,10 @@ impl Node {
         for Bool { data: paused } in self.pauses.drain().collect::<Vec<_>>() {
             self.starts_paused = paused;
             self.handle(ros, Input::Pause(paused));
+        }
+        // It concerns those who are missing now, so a robot that has not joined does not keep it.
+        if self.words_to_go_on.drain().count() > 0 {
+            self.handle(ros, Input::GoOn);
         }
         for request in self.leave_requests.drain().collect::<Vec<_>>() {
             let response = match self.leave(ros, "the operator asks") {
@@ -261,7 +269,9 @@ impl Node {
             match output {
                 Output::Beacon(beacon) => self.beacons.send(&beacon),
                 Output::Packet(packet) if convert::holds_terms(&packet) => self.terms.send(&packet),
-                Output::Packet(packet) => self.packets.send(&packet),
+                Output::Packet(packet) => {
+                    convert::split_to_fit(packet).iter().for_each(|part| self.packets.send(part));
+                }
                 Output::Plan(job) => self.planner.start(job),
                 Output::Event(event) => log(event),
                 Output::Drive(goal) => failed_start = self.drive(ros, goal).err(),
@@ -317,7 +327,9 @@ fn end_of_move(end: Result<()>) -> Input<'static> {
 
 fn log(event: Event) {
     match event {
-        Event::Health(Health::Degraded(Trouble::Searching)) => tracing::info!("{event}"),
+        Event::Health(Health::Degraded(Trouble::Searching | Trouble::Waiting)) => {
+            tracing::info!("{event}")
+        }
         Event::Health(Health::Conflict(_)) => tracing::error!("{event}"),
         Event::Health(Health::Degraded(_))
         | Event::Failed(_)

@@ -7,6 +7,8 @@ use linar_core::geometry::{MAX_COORDINATE, is_usable};
 use linar_core::{Config, ConfigError, Geofence, Point, RobotId};
 use linar_ros::{FloorSettings, Parameters};
 
+use crate::members::Members;
+
 /// The bound of `name` and `frame` in RobotStatus.msg.
 const LONGEST_NAME: usize = 128;
 const DEFAULT_MAX_MOVE_RANGES: f64 = 10.0;
@@ -15,8 +17,9 @@ pub(crate) struct Settings {
     pub id: RobotId,
     pub name: String,
     pub frame: String,
-    /// Its floor is open: the real one comes by way of `floor`.
+    /// Its floor is open, and its fleet laid out on that: the real one comes by way of `floor`.
     pub config: Config,
+    pub members: Members,
     pub floor: FloorSettings,
     /// A static node's place, which stands in for the `pose` topic.
     pub position: Option<Point>,
@@ -36,7 +39,9 @@ impl Settings {
         };
         let name = short_text(p, "name", name, "This robot's name in statuses.")?;
         let frame = short_text(p, "frame", "map".into(), "The frame that the swarm shares.")?;
-        let config = read_config(p)?;
+        let mut config = read_config(p)?;
+        let members = Members::read(p)?;
+        (config.fleet, config.frame) = (members.fleet(&config)?, frame.clone());
         let floor = FloorSettings::read(p)?;
         let position = read_position(p, config.mobile)?;
 
@@ -55,6 +60,7 @@ impl Settings {
             name,
             frame,
             config,
+            members,
             floor,
             position,
             pose_timeout,
@@ -77,13 +83,15 @@ fn read_config(p: &mut Parameters) -> Result<Config> {
     c.algorithm = p.get("algorithm", c.algorithm.to_string(), about)?.parse().map_err(named)?;
     let about = "The decibels that each wall takes from a link; the same on every robot.";
     c.wall_loss = p.get("wall_loss", c.wall_loss, about)?;
-    c.radius = p.get("radius", c.radius, "The radius of a robot's body, in metres.")?;
+    let about = "The radius of a robot's body, in metres; the same on every robot.";
+    c.radius = p.get("radius", c.radius, about)?;
     c.beta = p.get("beta", c.beta, "From 0, the shortest moves, to 1, the least loss of area.")?;
     let about = "The share of the range that a new link keeps in reserve.";
     c.margin = p.get("margin", c.margin, about)?;
     let about = "The least distance from a goal to any robot, dead or alive, in metres.";
     c.clearance = p.get("clearance", c.clearance, about)?;
-    c.beacon_period = seconds(p, "beacon_period", c.beacon_period, "Seconds between beacons.")?;
+    let about = "Seconds between beacons; the same on every robot.";
+    c.beacon_period = seconds(p, "beacon_period", c.beacon_period, about)?;
     let about = "Seconds of silence after which a neighbour that answers no probe has failed.";
     c.failure_timeout = seconds(p, "failure_timeout", c.failure_timeout, about)?;
     c.mobile = p.get("mobile", c.mobile, "Whether this robot can drive.")?;
@@ -99,6 +107,8 @@ fn read_config(p: &mut Parameters) -> Result<Config> {
     c.startup_grace = seconds(p, "startup_grace", c.startup_grace, about)?;
     let about = "Seconds for which a leaving robot waits for its replacement.";
     c.leave_timeout = seconds(p, "leave_timeout", c.leave_timeout, about)?;
+    let about = "Seconds for which the swarm waits for members, after the last one that came.";
+    c.member_wait = seconds(p, "member_wait", c.member_wait, about)?;
 
     config.validate().map_err(named)?;
     Ok(config)

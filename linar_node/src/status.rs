@@ -3,12 +3,12 @@
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use linar_core::{Point, Robot};
+use linar_core::{Point, Report, Robot, RobotId};
 use linar_ros::{FloorSource, Ros, Throttle};
 use r2r::geometry_msgs::msg::{Pose, PoseArray};
 use r2r::{Publisher, QosProfile, linar_msgs::msg::RobotStatus};
 
-use crate::{convert, pose::Locator, settings::Settings};
+use crate::{convert, members::Members, pose::Locator, settings::Settings};
 
 /// Changes are gathered for this long, which bounds the rate of statuses whatever arrives.
 const SHORTEST_GAP: Duration = Duration::from_millis(100);
@@ -21,10 +21,12 @@ pub(crate) struct Reporter {
     obstacles: Publisher<PoseArray>,
     /// The fields that never change.
     blank: RobotStatus,
+    members: Members,
     period: Duration,
     /// The last status sent, without its stamp and position.
     told: Option<RobotStatus>,
     told_obstacles: Vec<Point>,
+    logged_missing: Vec<RobotId>,
     repeat_at: Duration,
     /// By the machine's clock, so that changes show while a simulator is paused.
     next_look_at: Instant,
@@ -41,9 +43,11 @@ impl Reporter {
             swarm: ros.publisher("/swarm/status", latest().best_effort())?,
             obstacles: ros.publisher("linar/obstacles", latest().transient_local())?,
             blank: convert::blank_status(settings),
+            members: settings.members.clone(),
             period: settings.status_period,
             told: None,
             told_obstacles: Vec::new(),
+            logged_missing: Vec::new(),
             repeat_at: Duration::ZERO,
             next_look_at: Instant::now(),
             may_have_changed: true,
@@ -76,7 +80,9 @@ impl Reporter {
         (self.may_have_changed, self.next_look_at) = (false, Instant::now() + SHORTEST_GAP);
         let mut status = self.blank.clone();
         if let Some(robot) = robot {
-            convert::fill_status(&mut status, &robot.report());
+            let report = robot.report();
+            convert::fill_status(&mut status, &report, &self.members);
+            self.log_missing(&report, &status);
             self.tell_obstacles(ros, robot);
         } else if let Some(awaited) = floor.awaited() {
             status.health_text = convert::clip(&awaited, 256).into();
@@ -94,6 +100,14 @@ impl Reporter {
         if let Err(error) = self.local.publish(&status).and(self.swarm.publish(&status)) {
             self.errors.warn(format_args!("cannot publish the status: {error}"));
         }
+    }
+
+    fn log_missing(&mut self, report: &Report, status: &RobotStatus) {
+        let missing: Vec<_> = report.missing.iter().map(|member| member.id).collect();
+        if missing != self.logged_missing && !missing.is_empty() {
+            tracing::info!("the swarm is {}", status.health_text);
+        }
+        self.logged_missing = missing;
     }
 
     /// Publishes the places of the other robots, if they have changed.

@@ -76,6 +76,31 @@ impl ParameterType for Vec<f64> {
     }
 }
 
+impl ParameterType for Vec<u32> {
+    fn expected() -> String {
+        format!("a list of whole numbers from 0 to {}", u32::MAX)
+    }
+    fn from_value(value: &ParameterValue) -> Option<Self> {
+        let numbers = Vec::<f64>::from_value(value)?;
+        numbers.into_iter().map(|n| u32::from_value(&ParameterValue::Double(n))).collect()
+    }
+    fn into_value(self) -> ParameterValue {
+        ParameterValue::IntegerArray(self.into_iter().map(i64::from).collect())
+    }
+}
+
+impl ParameterType for Vec<String> {
+    fn expected() -> String {
+        "a list of names".into()
+    }
+    fn from_value(value: &ParameterValue) -> Option<Self> {
+        value.clone().try_into().ok()
+    }
+    fn into_value(self) -> ParameterValue {
+        ParameterValue::StringArray(self)
+    }
+}
+
 macro_rules! whole_number_parameters {
     ($($whole:ty),*) => {$(
         impl ParameterType for $whole {
@@ -226,6 +251,7 @@ fn show(value: &ParameterValue) -> String {
         ParameterValue::Integer(whole) => whole.to_string(),
         ParameterValue::Double(number) => format!("{number:?}"),
         ParameterValue::String(text) => format!("{text:?}"),
+        ParameterValue::IntegerArray(list) => format!("{list:?}"),
         ParameterValue::DoubleArray(list) => format!("{list:?}"),
         ParameterValue::StringArray(list) => format!("{list:?}"),
         list => format!("a list ({})", list.type_name()),

@@ -86,6 +86,11 @@ impl Ros {
         self.clock.elapsed()
     }
 
+    /// Whether the time is a simulator's: the parameter `use_sim_time`.
+    pub fn has_simulated_time(&self) -> bool {
+        self.clock.is_simulated()
+    }
+
     /// How often the simulator's clock has gone back, as it does when the world is reset.
     pub fn clock_resets(&self) -> u32 {
         self.clock.resets()

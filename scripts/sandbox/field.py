@@ -41,6 +41,8 @@ class Swarm(contextlib.ExitStack):
         self.folder, self.profile, self.settings = folder, profile, settings
         # Keeps bridges and bases on their robot's loopback.
         self.only_nodes_use_radio = False
+        # Tells each node who the others are, as the launch files do.
+        self.is_one_fleet = True
         self.robots = {robot["name"]: {"id": i + 1, **robot} for i, robot in enumerate(robots)}
         self.places = {robot["name"]: (robot["x"], robot["y"]) for robot in robots}
         self.statuses: dict[str, RobotStatus] = {}
@@ -59,6 +61,10 @@ class Swarm(contextlib.ExitStack):
         for name in names or self.robots:
             robot = self.robots[name]
             parameters = {**self.settings, "id": robot["id"]}
+            if self.is_one_fleet:
+                fleet = self.robots.values()
+                parameters["members"] = [member["id"] for member in fleet]
+                parameters["marks"] = [float(member[axis]) for member in fleet for axis in "xy"]
             if robot.get("static"):
                 place = [float(robot["x"]), float(robot["y"])]
                 parameters |= {"mobile": False, "position": place}

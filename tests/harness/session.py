@@ -54,9 +54,9 @@ class Session:
             command += ["-p", f"{name}:={text}"]
         return self.run(command, "-".join(filter(None, [namespace, program])))
 
-    def write_fleet(self, robots, **settings):
+    def write_fleet(self, robots, name="fleet.yaml", **settings):
         """Writes a fleet file of `robots`, a list of dicts, and gives its path."""
-        path = self.folder / "fleet.yaml"
+        path = self.folder / name
         path.write_text(yaml.safe_dump({"k": 1, "range": 3.0, **settings, "robots": robots}))
         return path
 

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use anyhow::{Context, Result, bail};
 use linar_core::message::{News, Notice};
-use linar_core::{Conflict, ConflictKind, Trouble};
+use linar_core::{Conflict, ConflictKind, Health, Trouble};
 use r2r::linar_msgs::msg::Notice as Wire;
 
 use super::{clip, move_in, move_out, optional};
@@ -24,6 +24,8 @@ pub(super) const TROUBLES: &[(u8, Trouble)] = &[
     (Wire::TROUBLE_SPLIT as u8, Trouble::Split),
     (Wire::TROUBLE_INCONSISTENT as u8, Trouble::Inconsistent),
     (Wire::TROUBLE_GAVE_UP as u8, Trouble::GaveUp),
+    // A released message cannot gain constants.
+    (9, Trouble::Waiting),
 ];
 
 pub(super) const CONFLICTS: &[(u8, ConflictKind)] = &[
@@ -32,9 +34,13 @@ pub(super) const CONFLICTS: &[(u8, ConflictKind)] = &[
     (Wire::CONFLICT_ALGORITHM as u8, ConflictKind::Algorithm),
     (Wire::CONFLICT_K as u8, ConflictKind::K),
     (Wire::CONFLICT_RANGE as u8, ConflictKind::Range),
-    // A released message cannot gain constants.
     (6, ConflictKind::Map),
     (7, ConflictKind::WallLoss),
+    (8, ConflictKind::BeaconPeriod),
+    (9, ConflictKind::FailureTimeout),
+    (10, ConflictKind::Frame),
+    (11, ConflictKind::Radius),
+    (12, ConflictKind::Clock),
 ];
 
 pub(super) fn meaning<T: Copy>(field: &str, table: &[(u8, T)], code: u8) -> Result<T> {
@@ -75,7 +81,7 @@ pub(super) fn notice_out(notice: &Notice) -> Result<Wire> {
         }
         News::Alarm(trouble) => {
             wire.trouble = code(TROUBLES, trouble)?;
-            (ALARM, format!("not k-connected: {trouble}"))
+            (ALARM, Health::Degraded(trouble).to_string())
         }
         News::Conflict(conflict) => {
             (wire.conflict, wire.misfit) = (code(CONFLICTS, conflict.kind)?, conflict.robot);

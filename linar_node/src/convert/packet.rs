@@ -53,6 +53,22 @@ pub(crate) fn packet_out(packet: &Packet) -> Result<msg::Packet> {
     Ok(wire)
 }
 
+/// The core bounds each list of sightings, but Packet.msg bounds their sum. Those beyond it follow
+/// in packets with no number, as the rest of a long table does.
+pub(crate) fn split_to_fit(mut packet: Packet) -> Vec<Packet> {
+    let mut rows = Vec::new();
+    packet.messages.retain_mut(|message| {
+        let Message::Sightings(more) = message else { return true };
+        rows.append(more);
+        false
+    });
+    let mut lists = rows.chunks(MAX_SIGHTINGS).map(|rows| Message::Sightings(rows.to_vec()));
+    packet.messages.extend(lists.next());
+    let Packet { from, boot, .. } = packet;
+    let rest = lists.map(|list| Packet { from, boot, sequence: 0, messages: vec![list] });
+    std::iter::once(packet).chain(rest).collect()
+}
+
 fn add_message(wire: &mut msg::Packet, message: &Message) -> Result<()> {
     match message {
         Message::Probe(robot) => wire.probes.push(*robot),

@@ -4,10 +4,11 @@ use linar_core::{Health, Report, Status};
 use r2r::linar_msgs::msg::RobotStatus;
 
 use super::{clip, move_out, place_out, point_out};
-use crate::settings::Settings;
+use crate::{members::Members, settings::Settings};
 
 /// The bound of `links` and `failed`.
 const LONGEST_LIST: usize = 512;
+const LONGEST_HEALTH_TEXT: usize = 256;
 
 /// The status of a robot that has no pose yet.
 pub(crate) fn blank_status(settings: &Settings) -> RobotStatus {
@@ -28,7 +29,7 @@ pub(crate) fn blank_status(settings: &Settings) -> RobotStatus {
     }
 }
 
-pub(crate) fn fill_status(status: &mut RobotStatus, report: &Report) {
+pub(crate) fn fill_status(status: &mut RobotStatus, report: &Report, members: &Members) {
     status.status = match report.status {
         Status::Undecided => RobotStatus::UNDECIDED as u8,
         Status::Trusted => RobotStatus::TRUSTED as u8,
@@ -43,7 +44,7 @@ pub(crate) fn fill_status(status: &mut RobotStatus, report: &Report) {
         Health::Left => RobotStatus::LEFT as u8,
         _ => RobotStatus::DEGRADED as u8,
     };
-    status.health_text = clip(&report.health.to_string(), 256).into();
+    status.health_text = health_text(report, members);
     status.has_position = true;
     status.links = report.links.iter().copied().take(LONGEST_LIST).collect();
     status.support = report.support;
@@ -55,4 +56,21 @@ pub(crate) fn fill_status(status: &mut RobotStatus, report: &Report) {
     status.paused = report.paused;
     status.leaving = report.leaving;
     status.mobile = report.mobile;
+}
+
+/// A released message cannot gain a field, so the missing are named here, as many as fit.
+fn health_text(report: &Report, members: &Members) -> String {
+    const ROOM_FOR_THE_COUNT: usize = " and 16384 more".len();
+    let mut text = report.health.to_string();
+    let missing = if report.health == Health::Left { &[][..] } else { &report.missing };
+    for (named, member) in missing.iter().enumerate() {
+        let name = members.name_of(member.id);
+        if named > 0 && text.len() + 2 + name.len() + ROOM_FOR_THE_COUNT > LONGEST_HEALTH_TEXT {
+            text += &format!(" and {} more", missing.len() - named);
+            break;
+        }
+        text += if named == 0 { "; missing: " } else { ", " };
+        text += &name;
+    }
+    clip(&text, LONGEST_HEALTH_TEXT).into()
 }

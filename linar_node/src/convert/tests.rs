@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use linar_core::message::*;
-use linar_core::{Algorithm, Conflict, ConflictKind, Point, Report};
+use linar_core::{Algorithm, Conflict, ConflictKind, Health, Point, Report, Trouble};
 use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::{WrappedTypesupport, linar_msgs::msg};
 
 use super::notice::{CONFLICTS, TROUBLES};
 use super::*;
+use crate::members::Members;
 
 const DRIVE: Move = Move { mover: 4, from: Point::new(0.1, -0.2), goal: Point::new(1e-7, 3.0) };
 const PLACE: Place = Place { id: 9, position: Point::new(-1.5, 2.25) };
@@ -154,6 +155,19 @@ fn a_packet_beyond_the_bounds_is_an_error_and_never_reaches_r2r() {
 }
 
 #[test]
+fn sightings_beyond_one_packet_follow_in_others_and_none_is_lost() {
+    let row = |id| Sighting { id, moves: 1, position: PLACE.position };
+    let list = |first| Message::Sightings((first..first + 100).map(row).collect());
+    let parts = split_to_fit(packet(vec![list(0), Message::Probe(1), list(100), list(200)]));
+    let wires: Vec<_> = parts.iter().map(|it| over_the_wire(&packet_out(it).unwrap())).collect();
+    let shapes: Vec<_> = wires.iter().map(|it| (it.sequence, it.probes.len())).collect();
+    assert_eq!(shapes, [(9, 1), (0, 0), (0, 0)]);
+    assert!(wires.iter().flat_map(|wire| &wire.sightings).map(|row| row.id).eq(0..300));
+    let plain = packet(vec![Message::Probe(1), sightings(MAX_SIGHTINGS)]);
+    assert_eq!(split_to_fit(plain.clone()), [plain]);
+}
+
+#[test]
 fn unknown_values_are_rejected_by_name() {
     assert!(rejection(|p| p.notices[0].news = 0).contains("`news`"));
     assert!(rejection(|p| p.notices[0].news = msg::Notice::ALARM as u8).contains("`trouble`"));
@@ -214,10 +228,27 @@ fn a_status_is_cut_to_its_bounds() {
     (report.links, report.failed) = ((0..2000).collect(), vec![PLACE; 2000]);
     (report.plan, report.goal) = (Some(DRIVE), Some(DRIVE.goal));
     let mut status = msg::RobotStatus::default();
-    fill_status(&mut status, &report);
+    fill_status(&mut status, &report, &Members::default());
     let status = over_the_wire(&status);
     assert_eq!((status.links.len(), status.failed.len(), status.moving), (512, 512, true));
     assert_eq!((move_in(&status.plan[0]), point_in(&status.goal[0])), (DRIVE, DRIVE.goal));
+}
+
+#[test]
+fn a_status_names_as_many_of_the_missing_as_fit() {
+    let members = Members::new(vec![1], &[0.0, 0.0], Some(vec!["ada".into()])).unwrap();
+    let text = |count| {
+        let (mut report, mut status) = (Report::default(), msg::RobotStatus::default());
+        report.health = Health::Degraded(Trouble::Waiting);
+        report.missing = (1..=count).map(|id| Place { id, ..PLACE }).collect();
+        fill_status(&mut status, &report, &members);
+        over_the_wire(&status).health_text
+    };
+    assert!(text(0).ends_with("so nobody moves"));
+    assert!(text(2).ends_with("so nobody moves; missing: ada, robot 2"));
+    let crowd = text(1000);
+    let named = 1 + crowd.matches(", robot ").count();
+    assert!(crowd.ends_with(&format!(", robot {named} and {} more", 1000 - named)), "{crowd}");
 }
 
 #[test]

@@ -14,6 +14,7 @@ pub(crate) fn diagnose(overview: &Overview) -> Vec<DiagnosticStatus> {
         ("silent", overview.count(Presence::Silent).to_string()),
         ("failed", overview.count(Presence::Failed).to_string()),
         ("never_heard", overview.count(Presence::NeverHeard).to_string()),
+        ("missing", overview.missing.join(", ")),
     ];
     let swarm = entry("swarm", overview.verdict().0, overview.headline(), values);
     std::iter::once(swarm).chain(overview.robots.iter().map(diagnose_robot)).collect()

@@ -17,12 +17,12 @@ use std::io::{IsTerminal, stdout};
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
-use linar_ros::{FloorSettings, FloorSource, ParameterType, Parameters, Ros};
+use anyhow::{Result, ensure};
+use linar_ros::{FloorSettings, FloorSource, Parameters, Ros};
+use r2r::QosProfile;
 use r2r::diagnostic_msgs::msg::DiagnosticArray;
 use r2r::linar_msgs::msg::{RobotPath, RobotStatus};
 use r2r::visualization_msgs::msg::MarkerArray;
-use r2r::{ParameterValue, QosProfile};
 
 use backdrop::Backdrop;
 use overview::{Expectations, Surveyor};
@@ -92,27 +92,18 @@ fn read_settings(p: &mut Parameters) -> Result<(Expectations, FloorSettings, boo
     let expectations = Expectations {
         k: p.optional("k", "The target connectivity. If unset, the robots' own.")?,
         frame: p.optional("frame", "The shared frame. If unset, that of most robots.")?,
-        robots: p.optional::<Names>("robots", about_robots)?.map_or(Vec::new(), |names| names.0),
+        robots: p.optional("robots", about_robots)?.unwrap_or_default(),
+        ids: p.optional("members", "The id of each of `robots`.")?.unwrap_or_default(),
     };
+    let (names, ids) = (expectations.robots.len(), expectations.ids.len());
+    ensure!(
+        ids == 0 || ids == names,
+        "parameter `members` must be one id for each of the {names} `robots`, not {ids}"
+    );
     let about_table = "Print a table of the robots. The default is true in a terminal.";
     Ok((
         expectations,
         FloorSettings::read(p)?,
         p.get("table", stdout().is_terminal(), about_table)?,
     ))
-}
-
-#[derive(Clone)]
-struct Names(Vec<String>);
-
-impl ParameterType for Names {
-    fn expected() -> String {
-        "a list of names".into()
-    }
-    fn from_value(value: &ParameterValue) -> Option<Self> {
-        value.clone().try_into().ok().map(Self)
-    }
-    fn into_value(self) -> ParameterValue {
-        ParameterValue::StringArray(self.0)
-    }
 }

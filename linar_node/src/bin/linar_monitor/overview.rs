@@ -14,6 +14,8 @@ pub(crate) struct Expectations {
     pub k: Option<usize>,
     pub frame: Option<String>,
     pub robots: Vec<String>,
+    /// The id of each of `robots`, or none at all.
+    pub ids: Vec<RobotId>,
 }
 
 /// The graph of the robots that are heard. Its numbers are places in [`Overview::robots`].
@@ -31,6 +33,8 @@ pub(crate) struct Overview {
     pub target_k: usize,
     pub frame: String,
     pub overflowing: bool,
+    /// The members that are not heard, and that the swarm has not gone on without.
+    pub missing: Vec<String>,
 }
 
 pub(crate) struct Surveyor {
@@ -50,13 +54,10 @@ impl Surveyor {
         let frame = self.expected.frame.as_ref().or_else(|| commonest(known().map(|r| &r.frame)));
         let frame = frame.filter(|frame| !frame.is_empty()).map_or("map", String::as_str).into();
 
-        for name in self.expected.robots.iter().map(|name| plain_name(name)) {
-            if robots.iter().all(|robot| robot.name != name) {
-                robots.push(Robot { name, ..Robot::default() });
-            }
-        }
+        self.add_the_unheard(&mut robots);
         let mut overview = Overview {
             network: self.network_of(&robots),
+            missing: self.missing_among(&robots),
             robots,
             target_k,
             frame,
@@ -65,6 +66,42 @@ impl Surveyor {
         overview.find_misfits();
         overview.drop_stale_plans();
         overview
+    }
+
+    /// A member that is known only as another robot's loss gets its name.
+    fn add_the_unheard(&self, robots: &mut Vec<Robot>) {
+        for (at, name) in self.expected.robots.iter().map(|name| plain_name(name)).enumerate() {
+            if robots.iter().any(|robot| robot.name == name) {
+                continue;
+            }
+            let id = self.expected.ids.get(at).copied();
+            let is_its_loss = |it: &&mut Robot| id.is_some() && it.id == id && it.age.is_none();
+            match robots.iter_mut().find(is_its_loss) {
+                Some(lost) => lost.name = name,
+                None => robots.push(Robot { name, ..Robot::default() }),
+            }
+        }
+    }
+
+    /// With no fleet of its own, or none missing from it, the monitor takes a robot's word.
+    fn missing_among(&self, robots: &[Robot]) -> Vec<String> {
+        let fleet: BTreeSet<_> = self.expected.robots.iter().map(|name| plain_name(name)).collect();
+        let count =
+            |kind| robots.iter().filter(|it| it.presence == kind && it.age.is_none()).count();
+        // With no ids to match them by, the nameless losses may be just those never heard.
+        let are_given_up =
+            self.expected.ids.is_empty() && count(Presence::Failed) >= count(Presence::NeverHeard);
+        let is_unheard = |it: &&Robot| {
+            it.presence == Presence::Silent
+                || (it.presence == Presence::NeverHeard && !are_given_up)
+        };
+        let unheard = robots.iter().filter(is_unheard).map(|robot| robot.name.as_str());
+        let mut missing: Vec<_> = unheard.filter(|&name| fleet.contains(name)).collect();
+        if missing.is_empty() {
+            let lists = robots.iter().map(|robot| robot.missing().collect::<Vec<_>>());
+            missing = lists.max_by_key(Vec::len).unwrap_or_default();
+        }
+        missing.into_iter().map(String::from).collect()
     }
 
     fn network_of(&mut self, robots: &[Robot]) -> Network {
@@ -160,10 +197,14 @@ impl Overview {
             (Level::Error, if weak { "degraded" } else { "a robot reports trouble" })
         } else if any_moving || any(Health::Repairing) {
             (Level::Warning, "repairing")
+        } else if any(Health::AwaitingMembers) {
+            (Level::Warning, "waiting for members")
         } else if any(Health::Starting) {
             (Level::Warning, "starting")
         } else if weak {
             (Level::Error, "below target")
+        } else if !self.missing.is_empty() {
+            (Level::Warning, "incomplete")
         } else if self.overflowing {
             (Level::Warning, "too many robots to follow")
         } else {
@@ -189,7 +230,16 @@ impl Overview {
         ];
         let counts = kinds.iter().map(|&(presence, word)| (self.count(presence), presence, word));
         let told = counts.filter(|&(count, presence, _)| count > 0 || presence == Presence::Heard);
-        told.map(|(count, _, word)| format!("{count} {word}")).collect::<Vec<_>>().join(", ")
+        let counts: Vec<_> = told.map(|(count, _, word)| format!("{count} {word}")).collect();
+        counts.join(", ") + &self.missing_note().unwrap_or_default()
+    }
+
+    fn missing_note(&self) -> Option<String> {
+        const MOST_NAMES: usize = 8;
+        let (named, rest) = self.missing.split_at(self.missing.len().min(MOST_NAMES));
+        let more =
+            if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
+        (!named.is_empty()).then(|| format!("; missing: {}{more}", named.join(", ")))
     }
 
     pub(crate) fn headline(&self) -> String {
@@ -202,7 +252,7 @@ mod tests {
     use r2r::linar_msgs::msg::RobotStatus;
 
     use super::*;
-    use crate::testing::{bow_tie, overview, repair_scene, ring, seconds, status};
+    use crate::testing::{bow_tie, overview, repair_scene, ring, seconds, status, witness};
 
     #[test]
     fn the_weakest_cut_of_a_bow_tie_is_its_knot() {
@@ -235,8 +285,50 @@ mod tests {
         ring(5).into_iter().skip(1).for_each(|status| roll.hear(status, seconds(5)));
         assert_eq!(
             surveyor.survey(&mut roll, seconds(5)).headline(),
-            "k = 1 (target 2): below target; 4 heard, 1 silent, 1 never heard"
+            "k = 1 (target 2): below target; 4 heard, 1 silent, 1 never heard; missing: r1, spare"
         );
+    }
+
+    /// The headline of a ring of three, whose fleet also has `late`.
+    fn headline_without_late(ids: &[RobotId], statuses: Vec<RobotStatus>) -> String {
+        let robots = ["r1", "r2", "r3", "late"].map(String::from).into();
+        let expected = Expectations { robots, ids: ids.into(), ..<_>::default() };
+        let mut roll = Roll::default();
+        statuses.into_iter().for_each(|status| roll.hear(status, seconds(0)));
+        Surveyor::new(expected).survey(&mut roll, seconds(0)).headline()
+    }
+
+    #[test]
+    fn a_swarm_is_healthy_only_once_it_has_gone_on_without_a_missing_member() {
+        let gone_on_without = |id| {
+            let mut statuses = ring(3);
+            statuses[0].failed = witness(1, id).failed;
+            statuses
+        };
+        assert_eq!(
+            headline_without_late(&[1, 2, 3, 9], ring(3)),
+            "k = 2 (target 2): incomplete; 3 heard, 1 never heard; missing: late"
+        );
+        assert!(
+            headline_without_late(&[1, 2, 3, 9], gone_on_without(7)).ends_with("missing: late")
+        );
+        assert_eq!(
+            headline_without_late(&[1, 2, 3, 9], gone_on_without(9)),
+            "k = 2 (target 2): healthy; 3 heard, 1 failed"
+        );
+        assert!(headline_without_late(&[], ring(3)).contains("incomplete"));
+        assert!(headline_without_late(&[], gone_on_without(9)).contains("healthy"));
+    }
+
+    #[test]
+    fn with_no_fleet_the_robots_say_who_is_missing_and_waiting_is_no_error() {
+        let mut statuses = ring(3);
+        let waiting = linar_core::Health::Degraded(linar_core::Trouble::Waiting);
+        statuses[1].health = RobotStatus::DEGRADED as u8;
+        statuses[1].health_text = format!("{waiting}; missing: ada, robot 7");
+        let overview = overview(statuses);
+        assert_eq!(overview.verdict(), (Level::Warning, "waiting for members"));
+        assert_eq!(overview.missing, ["ada", "robot 7"]);
     }
 
     #[test]

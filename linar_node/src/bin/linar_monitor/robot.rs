@@ -3,14 +3,14 @@
 use std::time::Duration;
 
 use linar_core::geometry::is_usable;
-use linar_core::{Point, RobotId, Status};
+use linar_core::{Point, RobotId, Status, Trouble};
 use r2r::geometry_msgs::msg::Point as WirePoint;
 use r2r::linar_msgs::msg::RobotStatus;
 
 use crate::track::Track;
 
 const LONGEST_NAME: usize = 64;
-pub(crate) const LONGEST_TEXT: usize = 160;
+pub(crate) const LONGEST_TEXT: usize = 256;
 
 /// How much something should worry the operator, least first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,6 +39,8 @@ pub(crate) enum Health {
     Starting,
     Healthy,
     Repairing,
+    /// Members of the fleet have yet to be switched on.
+    AwaitingMembers,
     /// Degraded, in conflict, or in a state that this monitor does not know.
     Troubled,
 }
@@ -99,8 +101,10 @@ impl From<RobotStatus> for Robot {
         const STARTING: u8 = RobotStatus::STARTING as u8;
         const HEALTHY: u8 = RobotStatus::HEALTHY as u8;
         const REPAIRING: u8 = RobotStatus::REPAIRING as u8;
+        const DEGRADED: u8 = RobotStatus::DEGRADED as u8;
         const LEFT: u8 = RobotStatus::LEFT as u8;
         let name = plain_name(&status.name);
+        let awaiting = linar_core::Health::Degraded(Trouble::Waiting).to_string();
         let mut links = status.links;
         links.sort_unstable();
         links.dedup();
@@ -118,6 +122,7 @@ impl From<RobotStatus> for Robot {
                 STARTING => Health::Starting,
                 HEALTHY => Health::Healthy,
                 REPAIRING => Health::Repairing,
+                DEGRADED if status.health_text.starts_with(&awaiting) => Health::AwaitingMembers,
                 _ => Health::Troubled,
             },
             health_text: plain(&status.health_text, LONGEST_TEXT),
@@ -188,6 +193,12 @@ impl Robot {
             (!self.mobile && !self.leaving && !self.pose_stale, "cannot move"),
         ];
         flags.iter().filter(|(holds, _)| *holds && self.is_member()).map(|flag| flag.1).collect()
+    }
+
+    /// The members that it says are missing.
+    pub(crate) fn missing(&self) -> impl Iterator<Item = &str> {
+        let names = self.health_text.split_once("; missing: ").filter(|_| self.is_heard());
+        names.into_iter().flat_map(|(_, names)| names.split(", "))
     }
 
     /// What is wrong, if anything, in its own words or the monitor's.
