@@ -1,5 +1,7 @@
 //! What goes into a simulated run, and what comes out. Robots are named by their index.
 
+use std::fmt;
+
 use linar_core::world::path_length;
 use linar_core::{Config, Health, Point, Status};
 
@@ -105,6 +107,49 @@ pub struct Incident {
     pub health: Option<Health>,
 }
 
+/// A rule that a robot has broken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum HarmKind {
+    /// Its arrival left the connectivity below both k and what it would be had it stayed.
+    Weakened,
+    /// It went to and fro, or drove too often, with no new fault.
+    Shuttle,
+    /// It touched a wall or a robot.
+    Contact,
+    /// It went on calling the swarm healthy while k was lost or a member missing.
+    FalseHealth,
+    /// It drove while a fleet was only being switched on.
+    Needless,
+}
+
+impl fmt::Display for HarmKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Weakened => "weakened",
+            Self::Shuttle => "shuttle",
+            Self::Contact => "contact",
+            Self::FalseHealth => "false health",
+            Self::Needless => "needless",
+        })
+    }
+}
+
+/// One thing that the checker holds against a robot.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Harm {
+    /// The rule.
+    pub kind: HarmKind,
+    /// The robot.
+    pub robot: usize,
+    /// Simulated seconds since the start.
+    pub seconds: f64,
+    /// What it did: a sentence that lacks only the robot's name in front.
+    pub what: String,
+}
+
 /// A change that a replay shows.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Change {
@@ -164,4 +209,7 @@ pub struct Detailed {
     pub run: Run,
     /// For each event, one per entry of [`Incident::moves`].
     pub trips: Vec<Vec<Trip>>,
+    /// For each event, the harm done up to the rest after it. The central baselines are not judged,
+    /// and their lists are empty.
+    pub harm: Vec<Vec<Harm>>,
 }

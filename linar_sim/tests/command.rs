@@ -261,3 +261,17 @@ fn bench_writes_plots_and_rows_that_sim_replays() {
     assert_eq!(json(&format!("sim - --range 20 {flags}"), &layout)["bytes"].to_string(), row[9]);
     assert_eq!(linar("bench --robots 3 --k 5", "").status.code(), Some(2));
 }
+
+#[test]
+fn harm_is_listed_for_each_event() {
+    let run = json("sim - --range 9 --k 1 --fail b", CHAIN);
+    assert_eq!(run["events"][0]["harm"], json!([]));
+
+    // `paper` finds its statuses once, so after many failures it misses the loss of k.
+    let layout = text("generate --robots 30 --k 2 --seed 2", "");
+    let arguments = "sim - --range 20 --algorithm paper --fail-random 0.3";
+    let harm = &json(arguments, &layout)["events"][8]["harm"][0];
+    assert_eq!((&harm["kind"], &harm["robot"]), (&json!("false_health"), &json!("1")));
+    assert!(harm["time"].as_f64().unwrap() > 0.0);
+    assert!(text(arguments, &layout).contains(harm["text"].as_str().unwrap()));
+}

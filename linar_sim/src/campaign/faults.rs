@@ -3,21 +3,25 @@
 use std::f64::consts::TAU;
 use std::time::Duration;
 
+use linar_core::geometry::distance;
 use linar_core::message::Move;
-use linar_core::{Config, Input, Point};
+use linar_core::{Input, Point};
 use rand::Rng;
 use rand::seq::{IndexedRandom, IteratorRandom};
 use rand_chacha::ChaCha8Rng;
 
+use super::draw::APART;
 use crate::engine::{Swarm, Wheels};
 
 type Fault = fn(&mut Mischief, &mut Swarm) -> Option<()>;
 
-const FAULTS: [Fault; 14] = [
+const FAULTS: [Fault; 16] = [
     Mischief::kill_one,
     Mischief::kill_one,
     Mischief::kill_far_apart,
     Mischief::kill_adjacent,
+    Mischief::kill_cluster,
+    Mischief::kill_cluster,
     Mischief::kill_with_one_mover,
     Mischief::hinder_mover,
     Mischief::hinder_mover,
@@ -33,16 +37,16 @@ const FAULTS: [Fault; 14] = [
 #[derive(Debug)]
 pub(super) struct Mischief {
     rng: ChaCha8Rng,
-    config: Config,
     misfits: Vec<usize>,
 }
 
 impl Mischief {
-    pub(super) fn new(rng: ChaCha8Rng, config: Config) -> Self {
-        Self { rng, config, misfits: Vec::new() }
+    pub(super) fn new(rng: ChaCha8Rng) -> Self {
+        Self { rng, misfits: Vec::new() }
     }
 
-    pub(super) fn wreak(&mut self, swarm: &mut Swarm) {
+    /// Spoils the radio and the poses, until they are healed.
+    pub(super) fn disturb(&mut self, swarm: &mut Swarm) {
         let rng = &mut self.rng;
         if rng.random_bool(0.6) {
             swarm.radio.loss = rng.random_range(0.0..0.4_f64).min(0.3);
@@ -51,13 +55,22 @@ impl Mischief {
             swarm.radio.jitter = Duration::from_millis(rng.random_range(1..600));
             swarm.radio.duplication = rng.random_range(0.0..0.2);
         }
-        let noise = if rng.random_bool(0.2) { self.config.range * 0.01 } else { 0.0 };
+        // Behind walls, noise would put links in doubt that are nowhere near the edge of range.
+        let noise = if rng.random_bool(0.2) && swarm.config.wall_loss == 0.0 {
+            swarm.config.range * 0.01
+        } else {
+            0.0
+        };
         swarm.nodes.iter_mut().for_each(|node| node.noise = noise);
         let (loss, jitter) = (swarm.radio.loss, swarm.radio.jitter);
-        swarm.note(format_args!("loss {loss:.2}, delays up to {jitter:?}, pose noise {noise} m"));
+        swarm
+            .note(format_args!("loss {loss:.2}, delays up to {jitter:?}, pose noise {noise:.2} m"));
+    }
+
+    pub(super) fn wreak(&mut self, swarm: &mut Swarm) {
         let during_start_up = self.rng.random_bool(0.15);
         self.wait(swarm, if during_start_up { 3.0..8.0 } else { 20.0..22.0 });
-        for _ in 0..self.rng.random_range(1..=4) {
+        for _ in 0..self.rng.random_range(usize::from(swarm.now.as_secs() < 30)..=4) {
             FAULTS[self.rng.random_range(0..FAULTS.len())](self, swarm);
             // Most gaps end while the failure before is being noticed or repaired.
             self.wait(swarm, 0.0..30.0);
@@ -65,7 +78,7 @@ impl Mischief {
     }
 
     pub(super) fn heal(&mut self, swarm: &mut Swarm) {
-        swarm.note(format_args!("the radio and the poses heal, misfits go, and movement resumes"));
+        swarm.note("the radio and the poses heal, misfits go, and movement resumes");
         swarm.radio.heal();
         self.misfits.iter().for_each(|&misfit| swarm.kill(misfit));
         for index in 0..swarm.nodes.len() {
@@ -109,11 +122,18 @@ impl Mischief {
         near.choose(&mut self.rng).copied()
     }
 
-    fn place_near(&mut self, swarm: &Swarm, robot: usize) -> Point {
-        let (sin, cos) = self.rng.random_range(0.0..TAU).sin_cos();
-        let gap = self.config.range * self.rng.random_range(0.3..0.95);
-        let centre = swarm.radio.place(robot);
-        Point::new(centre.x + gap * cos, centre.y + gap * sin)
+    /// A place within range of `robot`, on free floor.
+    fn place_near(&mut self, swarm: &Swarm, robot: usize) -> Option<Point> {
+        let (config, centre) = (&swarm.config, swarm.radio.place(robot));
+        let draw = |_| {
+            let (sin, cos) = self.rng.random_range(0.0..TAU).sin_cos();
+            let gap = config.range * self.rng.random_range(0.3..0.95);
+            Point::new(centre.x + gap * cos, centre.y + gap * sin)
+        };
+        (0..20).map(draw).find(|&place| {
+            config.floor.fits(place, APART / 2.0)
+                && (0..swarm.nodes.len()).all(|at| distance(swarm.radio.place(at), place) >= APART)
+        })
     }
 
     fn kill_one(&mut self, swarm: &mut Swarm) -> Option<()> {
@@ -128,6 +148,17 @@ impl Mischief {
         let first = self.victim(swarm)?;
         swarm.kill(first);
         self.neighbour(swarm, first).map(|second| swarm.kill(second))
+    }
+
+    /// Three to six robots that stand nearest to one place, so that some die unseen.
+    fn kill_cluster(&mut self, swarm: &mut Swarm) -> Option<()> {
+        let centre = swarm.radio.place(self.anyone(swarm)?);
+        let mut robots: Vec<_> = swarm.live().filter(|&at| self.is_fair_game(swarm, at)).collect();
+        let gap = |robot: usize| distance(swarm.radio.place(robot), centre);
+        robots.sort_by(|&a, &b| gap(a).total_cmp(&gap(b)));
+        robots.truncate(self.rng.random_range(3..=6).min(robots.len() / 2));
+        robots.into_iter().for_each(|robot| swarm.kill(robot));
+        Some(())
     }
 
     fn kill_with_one_mover(&mut self, swarm: &mut Swarm) -> Option<()> {
@@ -145,7 +176,7 @@ impl Mischief {
         let wheels = [Wheels::BlockedOnce(share), Wheels::Stuck, Wheels::Fatal(share)];
         match wheels.get(self.rng.random_range(0..=wheels.len())) {
             Some(&wheels) => {
-                swarm.note(format_args!("robot {} has wheels that are {wheels:.2?}", plan.mover));
+                swarm.tell(mover, format_args!("has wheels that are {wheels:.2?}"));
                 swarm.nodes[mover].wheels = wheels;
             }
             None => swarm.kill(mover),
@@ -159,56 +190,38 @@ impl Mischief {
         let victim = self.victim(swarm)?;
         swarm.kill(victim);
         self.wait(swarm, 0.0..25.0);
-        let remembers = self.rng.random();
-        let id = swarm.nodes[victim].id;
-        swarm
-            .note(format_args!("robot {id} {}", if remembers { "comes back" } else { "restarts" }));
-        swarm.revive(victim, remembers);
+        swarm.revive(victim, self.rng.random());
         Some(())
     }
 
-    /// While robots are still being switched on and set down, a weak swarm rightly stands still.
-    fn await_start_up(&self, swarm: &mut Swarm) {
-        swarm.run_for((self.config.startup_grace * 4).saturating_sub(swarm.now));
-    }
-
     fn add_newcomer(&mut self, swarm: &mut Swarm) -> Option<()> {
-        self.await_start_up(swarm);
         let host = self.anyone(swarm)?;
-        let place = self.place_near(swarm, host);
-        let newcomer = swarm.add(place, self.config.clone());
-        swarm.note(format_args!("robot {} joins at {place:.3}", newcomer + 1));
+        swarm.add(self.place_near(swarm, host)?, swarm.config.clone());
         Some(())
     }
 
     fn carry(&mut self, swarm: &mut Swarm) -> Option<()> {
-        self.await_start_up(swarm);
         let (victim, host) = (self.victim(swarm)?, self.anyone(swarm)?);
-        let place = self.place_near(swarm, host);
-        swarm.note(format_args!("robot {} is carried to {place:.3}", victim + 1));
-        swarm.carry(victim, place);
+        swarm.carry(victim, self.place_near(swarm, host)?);
         Some(())
     }
 
     fn announce_leaving(&mut self, swarm: &mut Swarm) -> Option<()> {
-        let victim = self.victim(swarm)?;
-        swarm.note(format_args!("robot {} is asked to leave", victim + 1));
-        swarm.give(victim, Input::Leave);
-        Some(())
+        self.victim(swarm).map(|victim| swarm.ask_to_leave(victim))
     }
 
     fn pause(&mut self, swarm: &mut Swarm) -> Option<()> {
         self.kill_one(swarm)?;
         self.wait(swarm, 8.0..14.0);
         let listener = self.anyone(swarm)?;
-        swarm.note(format_args!("robot {} hears the operator's pause", listener + 1));
+        swarm.tell(listener, "hears the operator's pause");
         swarm.give(listener, Input::Pause(true));
         Some(())
     }
 
     fn add_misfit(&mut self, swarm: &mut Swarm) -> Option<()> {
         let host = self.anyone(swarm)?;
-        let (place, mut config) = (self.place_near(swarm, host), self.config.clone());
+        let (place, mut config) = (self.place_near(swarm, host)?, swarm.config.clone());
         let kind = self.rng.random_range(0..3);
         config.k += usize::from(kind == 1);
         config.range += f64::from(kind == 2);
@@ -218,7 +231,7 @@ impl Mischief {
         }
         self.misfits.push(misfit);
         let fault = ["id", "k", "range"][kind];
-        swarm.note(format_args!("a robot with a wrong {fault} starts beside robot {}", host + 1));
+        swarm.tell(misfit, format_args!("has a wrong {fault}, beside robot {}", host + 1));
         Some(())
     }
 
@@ -230,7 +243,7 @@ impl Mischief {
         {
             let (from, to) =
                 if self.rng.random() { (sender, listener) } else { (listener, sender) };
-            swarm.note(format_args!("robot {} stops hearing robot {}", to + 1, from + 1));
+            swarm.tell(to, format_args!("stops hearing robot {}", from + 1));
             swarm.radio.blocked.push((from, to));
         }
         self.wait(swarm, 10.0..20.0);

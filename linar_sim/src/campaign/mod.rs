@@ -1,21 +1,23 @@
 //! The fault campaign: each seed draws a swarm and a mix of faults, heals the radio, and demands
-//! that the swarm settles in the best state that it can.
+//! that the swarm does no harm, and settles in the best state that it can.
 
+mod draw;
 mod faults;
-mod verdict;
+mod switch_on;
 
-use std::time::Duration;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use linar_core::Config;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-pub use verdict::Verdict;
-
+use self::draw::Site;
 use self::faults::Mischief;
+use self::switch_on::SwitchOn;
+pub use crate::checker::Verdict;
 use crate::engine::Swarm;
-use crate::generate::{Shape, generate};
+use crate::engine::story::{Story, place};
 
 /// The result of one seed.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,57 +27,57 @@ pub struct Trial {
     pub verdict: Verdict,
     /// What was done to the swarm, what its robots did, and how they ended. Filled on request.
     pub story: Vec<String>,
+    /// Whether the robots were given the fleet.
+    pub has_fleet: bool,
 }
 
 /// Runs one seed of the campaign, telling its story if `narrate` is set.
 pub fn trial(seed: u64, narrate: bool) -> Trial {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
-    let (config, mut swarm) = draw_swarm(&mut rng);
-    swarm.log = narrate.then(Vec::new);
-    swarm.note(format_args!(
-        "{} robots, k = {}, range {} m",
-        swarm.nodes.len(),
-        config.k,
-        config.range
-    ));
-    swarm.spread_hearsay();
-    let mut mischief = Mischief::new(rng, config.clone());
-    mischief.wreak(&mut swarm);
-    mischief.heal(&mut swarm);
-    let verdict = verdict::judge(&mut swarm, &config);
-    let ends: Vec<_> = swarm.live().zip(swarm.reports()).collect();
-    for (index, report) in ends.into_iter().filter(|_| narrate) {
-        let (id, place) = (swarm.nodes[index].id, swarm.radio.place(index));
-        let kind = if report.mobile { "" } else { ", immobile" };
-        swarm.note(format_args!(
-            "robot {id} ends at {place:.3}, {}{kind}, linked to {:?}; {}",
-            report.status, report.links, report.health
-        ));
+    let mut site = draw::site(&mut rng);
+    let switch_on = SwitchOn::draw(&mut rng, site.places.len());
+    site.config.member_wait = switch_on.member_wait();
+    let (mut swarm, has_fleet) = (set_up(&site, &mut rng), rng.random_bool(0.6));
+    if has_fleet {
+        swarm.issue_fleet();
     }
-    Trial { verdict, story: swarm.log.unwrap_or_default() }
+    if narrate {
+        swarm.story = Some(Story::default());
+        introduce(&site, &mut swarm);
+    }
+    let verdict = catch_unwind(AssertUnwindSafe(|| {
+        let mut mischief = Mischief::new(ChaCha8Rng::from_rng(&mut rng));
+        mischief.disturb(&mut swarm);
+        switch_on.carry_out(&mut swarm, &mut rng);
+        mischief.wreak(&mut swarm);
+        mischief.heal(&mut swarm);
+        swarm.judge()
+    }));
+    if narrate && verdict.is_ok() {
+        swarm.tell_state();
+    }
+    let verdict = verdict.unwrap_or_else(|_| Verdict::Bug("panic: see standard error".into()));
+    Trial { verdict, story: swarm.story.unwrap_or_default().take(), has_fleet }
 }
 
-fn draw_swarm(rng: &mut ChaCha8Rng) -> (Config, Swarm) {
-    let k = *[1, 1, 2, 2, 2, 3, 3, 4].choose(rng).unwrap_or(&1);
-    let mut config = Config::new(k, if rng.random_bool(0.3) { 4.0 } else { 20.0 });
-    config.speed = config.range / 15.0;
-    config.beta = if rng.random_bool(0.1) { 0.6 } else { 0.0 };
-    config.startup_grace = Duration::from_secs(10);
-    let places = loop {
-        let shape = if rng.random_bool(0.25) { Shape::Ring } else { Shape::Uniform };
-        if let Ok(places) =
-            generate(shape, rng.random_range(k + 4..=20), k, config.range, rng.random())
-        {
-            break places;
-        }
-    };
+fn set_up(Site { config, places, .. }: &Site, rng: &mut ChaCha8Rng) -> Swarm {
     let static_share = *[0.0, 0.0, 0.0, 0.25, 0.75].choose(rng).unwrap_or(&0.0);
-    let configs = places.iter().map(|_| {
-        let mut config = config.clone();
-        config.mobile = !rng.random_bool(static_share);
-        config
-    });
-    let configs = configs.collect();
-    let swarm = Swarm::new(&config, &places, configs, rng.random());
-    (config, swarm)
+    let mut configs = vec![config.clone(); places.len()];
+    configs.iter_mut().for_each(|config| config.mobile = !rng.random_bool(static_share));
+    Swarm::new(config, places, configs, rng.random())
+}
+
+fn introduce(site: &Site, swarm: &mut Swarm) {
+    let Config { k, range, speed, beta, .. } = site.config;
+    swarm.note(format_args!("{} robots on {}", site.places.len(), site.description));
+    swarm.note(format_args!("k = {k}, range {range:.2} m, speed {speed:.2} m/s, beta {beta}"));
+    if swarm.watch.has_fleet() {
+        swarm.note(format_args!("a fleet, with a wait of {:.0?}", site.config.member_wait));
+    } else {
+        swarm.note("no fleet");
+    }
+    for (index, &mark) in site.places.iter().enumerate() {
+        let kind = if swarm.nodes[index].config.mobile { "" } else { ", static" };
+        swarm.tell(index, format_args!("stands at {}{kind}", place(mark)));
+    }
 }

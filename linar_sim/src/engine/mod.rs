@@ -4,19 +4,22 @@
 mod fault_tests;
 mod queue;
 mod radio;
+#[cfg(test)]
+mod scenarios;
+pub(crate) mod story;
 mod swarm;
 
 use std::time::Duration;
 
-use linar_core::message::Place;
-use linar_core::{Fleet, Status};
+use linar_core::Status;
 
 pub(crate) use swarm::{Swarm, Wheels};
 
 use crate::checker::Truth;
 use crate::run::{Detailed, Incident, Run, Scenario, Trip};
 
-/// Lets the swarm settle, then puts it through each failure in turn.
+/// Lets the swarm settle, then puts it through each failure in turn. The robots are given
+/// their starting places as a fleet.
 ///
 /// # Panics
 /// If the scenario's settings fail [`linar_core::Config::validate`], a position is not usable, or a robot's
@@ -25,17 +28,15 @@ pub fn simulate(scenario: &Scenario) -> Run {
     simulate_in_detail(scenario).run
 }
 
-/// Like [`simulate`], with the paths too.
+/// Like [`simulate`], with the paths and the harm too.
 pub fn simulate_in_detail(scenario: &Scenario) -> Detailed {
     let truth = Truth { links: scenario.config.link_model(), k: scenario.config.k };
-    let members = (1..).zip(&scenario.positions).map(|(id, &position)| Place { id, position });
-    let mut config = scenario.config.clone();
-    config.fleet = Fleet::new(members.collect(), &truth.links).expect("the places are usable");
-    let mut configs = vec![config; scenario.positions.len()];
+    let mut configs = vec![scenario.config.clone(); scenario.positions.len()];
     for &robot in &scenario.immobile {
         configs[robot].mobile = false;
     }
     let mut swarm = Swarm::new(&scenario.config, &scenario.positions, configs, scenario.seed);
+    swarm.issue_fleet();
     swarm.radio.loss = scenario.loss;
     swarm.trace = scenario.record.then(Vec::new);
     let mut settled = swarm.settle(Duration::ZERO);
@@ -46,12 +47,14 @@ pub fn simulate_in_detail(scenario: &Scenario) -> Detailed {
         health: swarm.reports().next().map(|report| report.health),
         ..Run::default()
     };
-    let mut trips = Vec::new();
+    let (mut trips, mut harm) = (Vec::new(), Vec::new());
     for failed in &scenario.failures {
         let (failed_at, earlier_drives) = (swarm.now, swarm.drives.len());
         failed.iter().for_each(|&robot| swarm.kill(robot));
         let after_failure = swarm.places();
         settled &= swarm.settle(scenario.config.failure_timeout);
+        swarm.watch.rest();
+        harm.push(std::mem::take(&mut swarm.watch.harm));
         let at_rest = swarm.places();
         run.events.push(Incident {
             failed: failed.clone(),
@@ -74,5 +77,5 @@ pub fn simulate_in_detail(scenario: &Scenario) -> Detailed {
         trace: swarm.trace.unwrap_or_default(),
         ..run
     };
-    Detailed { run, trips }
+    Detailed { run, trips, harm }
 }

@@ -1,12 +1,14 @@
 //! `linar campaign`: seeded runs that mix faults, and the checker's verdicts on them.
 
-use std::io::Write;
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::process::ExitCode;
 
 use indicatif::ProgressBar;
-use linar_sim::campaign::{Verdict, trial};
+use linar_sim::campaign::{Trial, Verdict, trial};
 use rayon::prelude::*;
 
-use crate::output;
+use crate::output::{self, count};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -21,32 +23,82 @@ pub(crate) struct Args {
     replay: Option<u64>,
 }
 
-pub(crate) fn run(args: &Args, out: &mut impl Write) -> anyhow::Result<()> {
-    if let Some(seed) = args.replay {
-        let trial = trial(seed, true);
-        trial.story.iter().try_for_each(|line| writeln!(out, "{line}"))?;
-        return Ok(output::field(out, "verdict", trial.verdict)?);
-    }
+pub(crate) fn run(args: &Args, out: &mut impl Write) -> io::Result<ExitCode> {
+    let bugs = match args.replay {
+        Some(seed) => replay(seed, out)?,
+        None => summarise(&trials(args), out)?,
+    };
+    Ok(if bugs == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+/// Returns the number of bugs.
+fn replay(seed: u64, out: &mut impl Write) -> io::Result<usize> {
+    let trial = trial(seed, true);
+    trial.story.iter().try_for_each(|line| writeln!(out, "{line}"))?;
+    output::field(out, "verdict", &trial.verdict)?;
+    Ok(matches!(trial.verdict, Verdict::Bug(_)).into())
+}
+
+fn trials(args: &Args) -> Vec<(u64, Trial)> {
     let progress = ProgressBar::new(args.seeds.into());
     let seeds =
         (0..args.seeds).into_par_iter().map(|offset| u64::from(args.first) + u64::from(offset));
-    let verdicts: Vec<_> =
-        seeds.map(|seed| (seed, verdict_of(seed))).inspect(|_| progress.inc(1)).collect();
+    let trials =
+        seeds.map(|seed| (seed, trial(seed, false))).inspect(|_| progress.inc(1)).collect();
     progress.finish_and_clear();
-    let count = |wanted: Verdict| verdicts.iter().filter(|(_, verdict)| *verdict == wanted).count();
-    for (seed, verdict) in &verdicts {
-        if !matches!(verdict, Verdict::Restored | Verdict::Impossible) {
-            writeln!(out, "linar campaign --replay {seed}  # {verdict}")?;
-        }
-    }
-    let (restored, unheard) = (count(Verdict::Restored), count(Verdict::ImpossibleUnheard));
-    let impossible = count(Verdict::Impossible) + unheard;
-    output::field(out, "restored", restored)?;
-    output::field(out, "impossible", format_args!("{impossible} ({unheard} for want of news)"))?;
-    Ok(output::field(out, "bug", verdicts.len() - restored - impossible)?)
+    trials
 }
 
-fn verdict_of(seed: u64) -> Verdict {
-    let verdict = std::panic::catch_unwind(|| trial(seed, false).verdict);
-    verdict.unwrap_or_else(|_| Verdict::Bug("a panic".into()))
+/// Returns the number of bugs.
+fn summarise(trials: &[(u64, Trial)], out: &mut impl Write) -> io::Result<usize> {
+    let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for (seed, Trial { verdict, has_fleet, .. }) in trials {
+        let (kind, detail) = match verdict {
+            Verdict::Bug(cause) => cause.split_once(": ").unwrap_or((cause, "")),
+            Verdict::ImpossibleUnheard => ("want of news", "no bug"),
+            _ => continue,
+        };
+        let fleet = if *has_fleet { "fleet" } else { "no fleet" };
+        let line = format!("linar campaign --replay {seed}  # {fleet}; {detail}");
+        groups.entry((matches!(verdict, Verdict::Bug(_)), kind)).or_default().push(line);
+    }
+    for ((_, kind), lines) in &groups {
+        writeln!(out, "# {kind}: {}\n{}\n", count(lines.len(), "seed"), lines.join("\n"))?;
+    }
+    let with = |wanted: Verdict| trials.iter().filter(move |(_, trial)| trial.verdict == wanted);
+    let unheard = with(Verdict::ImpossibleUnheard).count();
+    let in_fleets = with(Verdict::ImpossibleUnheard).filter(|(_, trial)| trial.has_fleet).count();
+    let impossible = with(Verdict::Impossible).count() + unheard;
+    let news = format!(
+        "{unheard} for want of news: {in_fleets} with a fleet, {} without",
+        unheard - in_fleets
+    );
+    let bugs = trials.iter().filter(|(_, trial)| matches!(trial.verdict, Verdict::Bug(_))).count();
+    output::field(out, "restored", with(Verdict::Restored).count())?;
+    output::field(out, "impossible", format_args!("{impossible} ({news})"))?;
+    output::field(out, "starting", with(Verdict::StillStarting).count())?;
+    output::field(out, "bug", bugs)?;
+    Ok(bugs)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bugs_are_counted_and_grouped_by_kind() {
+        let sample = trial(0, false);
+        let causes =
+            ["shuttle: a", "contact: b", "shuttle: c"].map(|cause| Verdict::Bug(cause.into()));
+        let trials = causes.into_iter().chain([Verdict::Restored]).map(|verdict| {
+            let mut trial = sample.clone();
+            (trial.verdict, trial.has_fleet) = (verdict, true);
+            trial
+        });
+        let mut out = Vec::new();
+        assert_eq!(summarise(&(0..).zip(trials).collect::<Vec<_>>(), &mut out).unwrap(), 3);
+        let group =
+            "# shuttle: 2 seeds\nlinar campaign --replay 0  # fleet; a\nlinar campaign --replay 2";
+        assert!(String::from_utf8(out).unwrap().contains(group));
+    }
 }

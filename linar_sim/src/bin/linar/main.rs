@@ -1,4 +1,5 @@
-//! The `linar` command. It exits with 0 when it ran, and with 2 on bad input.
+//! The `linar` command. It exits with 0 when it ran, with 1 when the campaign found a bug, and
+//! with 2 on bad input.
 
 mod analyze;
 mod backdrop;
@@ -36,23 +37,25 @@ enum Command {
     Walls(walls::Args),
 }
 
-fn run(command: &Command) -> anyhow::Result<()> {
+fn run(command: &Command) -> anyhow::Result<ExitCode> {
     let out = &mut BufWriter::new(io::stdout().lock());
+    let mut code = ExitCode::SUCCESS;
     match command {
         Command::Analyze(args) => analyze::run(args, out)?,
         Command::Sim(args) => sim::run(args, out)?,
-        Command::Campaign(args) => campaign::run(args, out)?,
+        Command::Campaign(args) => code = campaign::run(args, out)?,
         Command::Generate(args) => generate::run(args, out)?,
         Command::Bench(args) => bench::run(args, out)?,
         Command::Walls(args) => walls::run(args, out)?,
     }
-    Ok(out.flush()?)
+    out.flush()?;
+    Ok(code)
 }
 
 fn main() -> ExitCode {
     let is_closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
     match run(&Command::parse()) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(code) => code,
         Err(error) if error.downcast_ref().is_some_and(is_closed_pipe) => ExitCode::SUCCESS,
         Err(error) => {
             output::tell("error", format_args!("{error:#}"));

@@ -10,7 +10,7 @@ use linar_core::{Config, Health, Point};
 use linar_sim::central::{self, Baseline};
 use linar_sim::coverage::Account;
 use linar_sim::engine;
-use linar_sim::run::{Detailed, Incident, Outcome, Run, Scenario, Trip};
+use linar_sim::run::{Detailed, Harm, HarmKind, Incident, Outcome, Run, Scenario, Trip};
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
@@ -215,6 +215,22 @@ struct Event<'a> {
     wrong_statuses: usize,
     /// The robots' own account of why the swarm is not k-connected.
     reason: Option<String>,
+    harm: Vec<Offence<'a>>,
+}
+
+#[derive(serde::Serialize)]
+struct Offence<'a> {
+    kind: HarmKind,
+    robot: &'a str,
+    time: f64,
+    text: String,
+}
+
+impl<'a> Offence<'a> {
+    fn new(swarm: &'a Swarm, harm: &Harm) -> Self {
+        let robot = swarm.name(harm.robot);
+        Self { kind: harm.kind, robot, time: harm.seconds, text: format!("{robot} {}", harm.what) }
+    }
 }
 
 #[derive(serde::Serialize)]
@@ -229,11 +245,11 @@ struct Move<'a> {
 
 impl<'a> Summary<'a> {
     fn new(args: &'a Args, swarm: &'a Swarm, detailed: &Detailed, coverage: Account) -> Self {
-        let (run, trips) = (&detailed.run, &detailed.trips);
-        let event = |(incident, trips): (_, &Vec<_>)| Event::new(swarm, incident, trips);
+        let Detailed { run, trips, harm, .. } = detailed;
+        let event = |at: usize| Event::new(swarm, &run.events[at], &trips[at], &harm[at]);
         Self {
             joint: swarm.names(&run.joint),
-            events: run.events.iter().zip(trips).map(event).collect(),
+            events: (0..run.events.len()).map(event).collect(),
             kappa: run.kappa,
             // An empty sum of floats is -0.
             distance: run.distance + 0.0,
@@ -250,7 +266,7 @@ impl<'a> Summary<'a> {
 }
 
 impl<'a> Event<'a> {
-    fn new(swarm: &'a Swarm, incident: &Incident, trips: &[Trip]) -> Self {
+    fn new(swarm: &'a Swarm, incident: &Incident, trips: &[Trip], harm: &[Harm]) -> Self {
         let moves = trips.iter().map(|trip| Move {
             id: swarm.name(trip.robot),
             from: trip.drive().from.into(),
@@ -266,6 +282,7 @@ impl<'a> Event<'a> {
             seconds: incident.seconds,
             wrong_statuses: incident.wrong_statuses,
             reason: complaint(incident.health),
+            harm: harm.iter().map(|harm| Offence::new(swarm, harm)).collect(),
         }
     }
 }
@@ -299,9 +316,17 @@ fn describe(
     if run.events.is_empty() {
         writeln!(out, "No robot failed: try --fail ID or --fail-random 0.2.")?;
     }
-    for (number, (incident, trips)) in (1..).zip(run.events.iter().zip(&detailed.trips)) {
+    for (number, (incident, trips)) in (1_usize..).zip(run.events.iter().zip(&detailed.trips)) {
         write!(out, "{number:>3}. ")?;
         describe_incident(swarm, incident, trips, out)?;
+        for harm in &detailed.harm[number - 1] {
+            writeln!(
+                out,
+                "     harm at {:.1} s: {}",
+                harm.seconds,
+                Offence::new(swarm, harm).text
+            )?;
+        }
     }
     writeln!(out)?;
     let verdict = if run.kappa >= swarm.k { "" } else { "not " };

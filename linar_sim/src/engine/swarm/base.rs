@@ -5,10 +5,11 @@ use std::time::Duration;
 
 use linar_core::geometry::{distance, keeps_away};
 use linar_core::world::{RESERVE, path_length};
-use linar_core::{Config, Input, Point, Robot};
+use linar_core::{Algorithm, Config, Input, Point, Robot};
 use rand::Rng;
 
 use super::{Happening, Swarm};
+use crate::engine::story;
 use crate::run::{Change, Trip};
 
 /// How a base answers a goal.
@@ -76,7 +77,10 @@ impl Motion {
 impl Swarm {
     fn known_robots(&self, index: usize) -> Vec<Point> {
         let node = &self.nodes[index];
-        let robot = node.robot.as_ref().filter(|_| !node.config.floor.is_open());
+        // As published, `paper` drives straight on an open floor.
+        let steers = !node.config.floor.is_open()
+            || (self.watch.has_bodies && node.config.algorithm == Algorithm::Linar);
+        let robot = node.robot.as_ref().filter(|_| steers);
         robot.map(Robot::obstacles).unwrap_or_default()
     }
 
@@ -98,6 +102,11 @@ impl Swarm {
         node.motion =
             Some(Motion { goal, planned, behind, ahead, began, driven: 0.0, endurance, wheels });
         node.sense_at = None;
+        self.watch.set_off(index);
+        self.tell(
+            index,
+            format_args!("sets off from {} for {}", story::place(from), story::place(goal)),
+        );
         self.record(index, Change::Departed);
         self.sense_soon(index);
     }
@@ -106,7 +115,8 @@ impl Swarm {
     pub(super) fn halt(&mut self, index: usize) {
         self.roll(index);
         let node = &mut self.nodes[index];
-        let Some(Motion { planned, behind: mut path, began, driven, .. }) = node.motion.take()
+        let Some(Motion { goal, planned, behind: mut path, began, driven, .. }) =
+            node.motion.take()
         else {
             return;
         };
@@ -117,6 +127,8 @@ impl Swarm {
         self.drives.push(Trip { robot: index, path, planned, start, end });
         self.last_response = self.now;
         self.record(index, Change::Stopped(to));
+        self.watch.stop(index, to == goal);
+        self.tell_harm();
         self.sense_soon(index);
     }
 
@@ -125,7 +137,12 @@ impl Swarm {
         let node = &mut self.nodes[index];
         if let Some(motion) = &mut node.motion {
             let metres = (self.now - motion.began).as_secs_f64() * node.config.speed;
-            self.radio.relocate(index, motion.advance(self.radio.place(index), metres));
+            let passed = motion.behind.len();
+            let place = motion.advance(self.radio.place(index), metres);
+            for &corner in motion.behind[passed..].iter().chain([&place]) {
+                self.watch.drive_to(index, corner);
+            }
+            self.radio.relocate(index, place);
         }
     }
 

@@ -2,22 +2,28 @@
 //! pose sensor would give it.
 
 mod base;
-mod hearsay;
+mod ending;
+mod fleet;
 
+use std::f64::consts::SQRT_2;
+use std::fmt::Display;
 use std::rc::Rc;
 use std::time::Duration;
 
-use linar_core::message::{Beacon, Packet};
+use linar_core::message::{Beacon, Message, Packet};
 use linar_core::wire::encoded_len;
-use linar_core::{Config, Event, Input, Output, Point, Report, Robot, RobotId, Status};
+use linar_core::{
+    Algorithm, Config, Event, Health, Input, Output, Point, Report, Robot, RobotId, Status,
+};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use self::base::Motion;
 pub(crate) use self::base::Wheels;
-use self::hearsay::Hearsay;
 use super::queue::Queue;
 use super::radio::{DELAY, Radio};
+use super::story::{Story, place};
+use crate::checker::{Interference, Watch};
 use crate::run::{Change, Moment, Trip};
 
 #[derive(Debug)]
@@ -36,8 +42,8 @@ enum Happening {
     Air(Rc<Broadcast>),
     /// A delayed copy reaches the robot.
     Echo(Rc<Broadcast>),
-    /// Concerns no robot in particular.
-    Hearsay,
+    /// The checker takes a look. It concerns no robot in particular.
+    Tick,
 }
 
 #[derive(Debug)]
@@ -69,9 +75,12 @@ pub(crate) struct Swarm {
     pub last_response: Duration,
     pub trace: Option<Vec<Moment>>,
     /// A line for everything that happens, if wanted.
-    pub log: Option<Vec<String>>,
-    hearsay: Hearsay,
-    config: Config,
+    pub story: Option<Story>,
+    pub watch: Watch,
+    /// The settings of a robot that fits the swarm.
+    pub config: Config,
+    /// How much of the watch's harm the story has told.
+    harm_told: usize,
     rng: ChaCha8Rng,
     queue: Queue<(usize, Happening)>,
     /// Kept between broadcasts only for its capacity.
@@ -105,8 +114,9 @@ impl Swarm {
             beacon_bytes: 0,
             last_response: Duration::ZERO,
             trace: None,
-            log: None,
-            hearsay: Hearsay::default(),
+            story: None,
+            watch: Watch::new(config, places),
+            harm_told: 0,
             config: config.clone(),
             rng: ChaCha8Rng::seed_from_u64(seed),
             queue: Queue::default(),
@@ -117,6 +127,7 @@ impl Swarm {
             let phase = (tile as f64 + swarm.rng.random::<f64>()) / tiles as f64;
             swarm.add_node(config, phase);
         }
+        swarm.schedule(Duration::ZERO, 0, Happening::Tick);
         swarm
     }
 
@@ -142,14 +153,18 @@ impl Swarm {
     /// Puts a further robot on the floor, and returns its index.
     pub(crate) fn add(&mut self, place: Point, config: Config) -> usize {
         self.radio.relocate(self.nodes.len(), place);
+        self.watch.set_down(place);
         let phase = self.rng.random();
         self.add_node(config, phase);
-        self.nodes.len() - 1
+        let index = self.nodes.len() - 1;
+        self.tell(index, format_args!("is set down at {}", self::place(place)));
+        index
     }
 
     pub(crate) fn kill(&mut self, index: usize) {
         self.halt(index);
         if std::mem::take(&mut self.nodes[index].is_on) {
+            self.watch.switch_off(index);
             self.record(index, Change::Failed);
         }
     }
@@ -157,8 +172,12 @@ impl Swarm {
     /// Switches a robot on again, with its memory or without.
     pub(crate) fn revive(&mut self, index: usize, remembers: bool) {
         let node = &mut self.nodes[index];
-        node.is_on = true;
+        if !std::mem::replace(&mut node.is_on, true) && node.robot.is_some() {
+            self.watch.write_off(index);
+        }
         if remembers && node.robot.is_some() {
+            self.tell(index, "comes back with its memory");
+            self.watch.switch_on(index, self.fits(index), true);
             self.give(index, Input::Pose(self.radio.place(index)));
             self.give(index, Input::MoveFailed);
             self.sense_soon(index);
@@ -170,10 +189,16 @@ impl Swarm {
     pub(crate) fn carry(&mut self, index: usize, place: Point) {
         self.halt(index);
         self.radio.relocate(index, place);
-        self.hearsay.write_off(index);
+        self.watch.carry(index, place);
+        self.tell(index, format_args!("is carried to {}", self::place(place)));
         self.give(index, Input::MoveFailed);
         self.give(index, Input::Pose(place));
         self.sense_soon(index);
+    }
+
+    fn fits(&self, index: usize) -> bool {
+        let Node { id, config, .. } = &self.nodes[index];
+        *id as usize == index + 1 && (config.k, config.range) == (self.config.k, self.config.range)
     }
 
     /// The robots that are on and have not left.
@@ -197,14 +222,20 @@ impl Swarm {
     /// Runs for `at_least`, then until nobody has anything left to do. False if that never comes.
     pub(crate) fn settle(&mut self, at_least: Duration) -> bool {
         let Config { beacon_period, failure_timeout, range, speed, .. } = self.config;
-        let limit =
-            self.now + failure_timeout * 200 + Duration::from_secs_f64(100.0 * range / speed);
+        let patience = failure_timeout * 200 + Duration::from_secs_f64(100.0 * range / speed);
+        let mut limit = self.now + patience;
         self.run_for(at_least);
         // A lost packet shows only at its sender's next beacon that gets through.
         let needed = if self.radio.loss > 0.0 { 6 } else { 2 };
         let mut quiet_periods = 0;
         while quiet_periods < needed && self.now < limit && !self.is_jammed() {
+            let drives = self.drives.len();
             self.run_for(beacon_period);
+            // A series in which nobody shuttles is finite, and may take as long as it needs.
+            let is_series = self.config.algorithm == Algorithm::Linar && !self.watch.has_shuttle();
+            if is_series && self.drives.len() > drives {
+                limit = self.now + patience;
+            }
             let is_quiet = self
                 .live()
                 .all(|index| self.nodes[index].robot.as_ref().is_some_and(Robot::is_settled));
@@ -223,10 +254,10 @@ impl Swarm {
         while !self.is_jammed()
             && let Some((time, (index, happening))) = self.queue.pop_until(end)
         {
-            self.now = time;
+            (self.now, self.watch.now) = (time, time);
             self.happen(index, happening);
         }
-        self.now = end;
+        (self.now, self.watch.now) = (end, end);
     }
 
     fn schedule(&mut self, time: Duration, index: usize, happening: Happening) {
@@ -245,14 +276,23 @@ impl Swarm {
             }
             Happening::Air(broadcast) => self.spread(index, &broadcast),
             Happening::Echo(broadcast) => self.deliver(index, &broadcast),
-            Happening::Hearsay => self.spread_hearsay(),
+            Happening::Tick => self.tick(),
             _ => {}
         }
     }
 
+    fn tick(&mut self) {
+        let noise = self.nodes.iter().map(|node| node.noise).fold(0.0, f64::max) * SQRT_2;
+        self.watch.tick(Interference { blocked: self.radio.blocked.clone(), noise });
+        self.tell_harm();
+        self.schedule(self.now + self.config.beacon_period, 0, Happening::Tick);
+    }
+
     fn boot(&mut self, index: usize) {
         self.halt(index);
-        self.hearsay.note_boot(index);
+        self.tell(index, if self.nodes[index].robot.is_some() { "restarts" } else { "is on" });
+        self.watch.switch_on(index, self.fits(index), false);
+        self.watch.says(index, Health::Starting);
         let node = &mut self.nodes[index];
         let robot = Robot::new(
             node.id,
@@ -323,6 +363,13 @@ impl Swarm {
             }
             Output::Packet(packet) => {
                 self.bytes += encoded_len(&packet) as u64;
+                if let Some(story) = &mut self.story {
+                    for message in &packet.messages {
+                        if let Message::Notice(notice) = message {
+                            story.add_notice(self.now, index, notice);
+                        }
+                    }
+                }
                 self.schedule(
                     self.now + DELAY,
                     index,
@@ -334,27 +381,43 @@ impl Swarm {
             Output::Plan(job) => self.give(index, Input::Planned(job.run())),
             Output::Event(Event::Status(status)) => self.record(index, Change::Status(status)),
             Output::Event(event) => {
-                if matches!(event, Event::Failed(_)) {
-                    self.last_response = self.now;
+                match event {
+                    Event::Failed(_) => self.last_response = self.now,
+                    Event::Health(health) => self.watch.says(index, health),
+                    _ => {}
                 }
-                self.note(format_args!("robot {}: {event}", index + 1));
+                self.tell(index, event);
             }
         }
     }
 
-    pub(crate) fn note(&mut self, line: std::fmt::Arguments<'_>) {
-        if let Some(log) = &mut self.log {
-            log.push(format!("{:8.2} s  {line}", self.now.as_secs_f64()));
+    /// Adds a line to the story, if there is one.
+    pub(crate) fn note(&mut self, text: impl Display) {
+        if let Some(story) = &mut self.story {
+            story.add(self.now, None, text.to_string());
         }
     }
 
+    /// The same, of one robot.
+    pub(crate) fn tell(&mut self, index: usize, text: impl Display) {
+        if let Some(story) = &mut self.story {
+            story.add(self.now, Some(index), text.to_string());
+        }
+    }
+
+    fn tell_harm(&mut self) {
+        let Some(story) = &mut self.story else { return };
+        for harm in self.watch.harm.iter().skip(self.harm_told) {
+            story.add(self.now, Some(harm.robot), format!("HARM: {}", harm.what));
+        }
+        self.harm_told = self.watch.harm.len();
+    }
+
     fn record(&mut self, robot: usize, change: Change) {
-        let (id, place) = (robot + 1, self.radio.place(robot));
         match change {
-            Change::Status(_) => {}
-            Change::Failed => self.note(format_args!("robot {id} goes dead at {place:.3}")),
-            Change::Departed => self.note(format_args!("robot {id} sets off from {place:.3}")),
-            Change::Stopped(_) => self.note(format_args!("robot {id} stops at {place:.3}")),
+            Change::Failed => self.tell(robot, "goes dead"),
+            Change::Stopped(at) => self.tell(robot, format_args!("stops at {}", place(at))),
+            Change::Status(_) | Change::Departed => {}
         }
         if let Some(trace) = &mut self.trace {
             trace.push(Moment { seconds: self.now.as_secs_f64(), robot, change });

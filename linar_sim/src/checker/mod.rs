@@ -1,8 +1,22 @@
-//! Judges a swarm by its true graph, which no robot ever sees.
+//! Judges a swarm by its true graph, which no robot ever sees. It shares no planning code with the
+//! robots: only the graph kernel, and the floor's and the link model's answers to yes or no.
+
+mod drives;
+mod health;
+mod news;
+mod scene;
+mod search;
+#[cfg(test)]
+mod tests;
+mod verdict;
+mod watch;
 
 use linar_core::world::{Floor, LinkModel};
 use linar_core::{Point, Status};
 
+pub(crate) use self::scene::Interference;
+pub use self::verdict::Verdict;
+pub(crate) use self::watch::Watch;
 use crate::run::Outcome;
 
 /// The links that really exist, and the connectivity that is asked of them.

@@ -1,0 +1,105 @@
+//! The rules for one drive: it weakens nothing, touches nothing, and is no part of a shuttle.
+
+use std::collections::BTreeMap;
+
+use linar_core::geometry::{closest_approach, distance};
+use linar_core::{Config, Point};
+
+use super::scene::{Body, Interference, Life, Scene, part_of, strength};
+
+/// The most drives of one robot between two faults.
+const MOST_DRIVES: usize = 6;
+/// Two places within this share of the range are the same.
+const SAME_PLACE: f64 = 0.02;
+/// An overlap of less than this many metres is rounding.
+const GRAZE: f64 = 0.001;
+
+/// How the arrival of `mover` has weakened the part that it was in, if it has. A robot that is
+/// leaving may be counted or not.
+pub(super) fn weakening(
+    bodies: &[Body],
+    mover: usize,
+    from: Point,
+    config: &Config,
+    doubts: &Interference,
+) -> Option<String> {
+    let (before, after) = fall(bodies.to_vec(), mover, from, config, doubts)?;
+    let mut staying = bodies.to_vec();
+    staying.iter_mut().filter(|body| body.is_leaving).for_each(|body| body.life = Life::Off);
+    fall(staying, mover, from, config, doubts)?;
+    Some(format!("arrived, and the connectivity fell from {before} to {after}"))
+}
+
+/// The connectivity, up to k, with the mover at its start and where it is, if the second is lower.
+/// Every link that is in doubt counts in the mover's favour.
+fn fall(
+    mut bodies: Vec<Body>,
+    mover: usize,
+    from: Point,
+    config: &Config,
+    doubts: &Interference,
+) -> Option<(usize, usize)> {
+    let now = Scene::new(&bodies, config, doubts);
+    let (vertex, k) = (now.vertex(mover)?, config.k);
+    if now.possible.is_k_connected(k) {
+        return None;
+    }
+    bodies[mover].place = from;
+    let then = Scene::new(&bodies, config, doubts);
+    let (part, wider) = (part_of(then.sure(), vertex), part_of(&then.possible, vertex));
+    let before = strength(then.sure(), &part, k).min(strength(then.sure(), &wider, k).max(1));
+    let joined = part_of(&now.possible, vertex);
+    let is_kept_whole = part.iter().all(|vertex| joined.binary_search(vertex).is_ok());
+    let judged = [Some(&part), Some(&wider), is_kept_whole.then_some(&joined)];
+    let after = judged.into_iter().flatten().map(|set| strength(&now.possible, set, k)).max()?;
+    (after < before).then_some((before, after))
+}
+
+/// Whether a leg brings two centres within `width`, and nearer than they were at the `start`.
+pub(super) fn touches([a, b]: [Point; 2], start: Point, body: Point, width: f64) -> bool {
+    let gap = closest_approach(a, b, body) + GRAZE;
+    gap < width && gap < distance(start, body)
+}
+
+/// Whether a leg touches a wall. A body that overlaps one may drive out.
+pub(super) fn scrapes([a, b]: [Point; 2], config: &Config) -> bool {
+    let radius = (config.radius - GRAZE).max(0.0);
+    !config.floor.is_clear(a, b, if config.floor.is_clear(a, a, radius) { radius } else { 0.0 })
+}
+
+/// The ends of each robot's drives since the last fault.
+#[derive(Debug, Default)]
+pub(super) struct Travels {
+    pub has_shuttle: bool,
+    drives: BTreeMap<usize, Vec<[Point; 2]>>,
+    reported: Vec<usize>,
+}
+
+impl Travels {
+    /// Adds a drive, and says how it makes the robot a shuttle, the first time that one does.
+    pub(super) fn add(
+        &mut self,
+        robot: usize,
+        from: Point,
+        to: Point,
+        range: f64,
+    ) -> Option<String> {
+        let drives = self.drives.entry(robot).or_default();
+        drives.push([from, to]);
+        let is_here = |place: Point| distance(place, to) <= SAME_PLACE * range;
+        let since_here = drives.iter().skip_while(|[from, _]| !is_here(*from));
+        let returns = since_here.filter(|[from, to]| !is_here(*from) && is_here(*to)).count();
+        let what = if self.reported.contains(&robot) {
+            return None;
+        } else if returns > 1 {
+            format!("came back to ({:.2}, {:.2}) a second time, with no new fault", to.x, to.y)
+        } else if drives.len() > MOST_DRIVES {
+            format!("drove more than {MOST_DRIVES} times with no new fault")
+        } else {
+            return None;
+        };
+        self.reported.push(robot);
+        self.has_shuttle = true;
+        Some(what)
+    }
+}

@@ -1,0 +1,41 @@
+//! The fleet, and what its operator does.
+
+use linar_core::message::Place;
+use linar_core::{Fleet, Health, Input, Trouble};
+
+use super::Swarm;
+
+impl Swarm {
+    /// Tells every robot, before any has booted, who the members are and where they start.
+    pub(crate) fn issue_fleet(&mut self) {
+        let mark = |(id, index)| Place { id, position: self.radio.place(index) };
+        let members = (1..).zip(0..self.nodes.len()).map(mark).collect();
+        let fleet = Fleet::new(members, &self.config.link_model()).expect("the places are usable");
+        self.nodes.iter_mut().for_each(|node| node.config.fleet = fleet.clone());
+        self.config.fleet = fleet;
+        self.watch.issue_fleet();
+    }
+
+    /// Leaves a robot off that has not yet booted, until it is revived.
+    pub(crate) fn hold_back(&mut self, index: usize) {
+        self.nodes[index].is_on = false;
+    }
+
+    /// One robot hears the operator's word to go on without the missing.
+    pub(crate) fn go_on(&mut self, index: usize) {
+        self.tell(index, "hears the operator's word to go on");
+        self.watch.go_on();
+        self.give(index, Input::GoOn);
+    }
+
+    pub(crate) fn ask_to_leave(&mut self, index: usize) {
+        self.tell(index, "is asked to leave");
+        self.watch.ask_to_leave(index);
+        self.give(index, Input::Leave);
+    }
+
+    /// Whether any robot waits for a member to be switched on.
+    pub(super) fn is_waiting(&self) -> bool {
+        self.reports().any(|report| report.health == Health::Degraded(Trouble::Waiting))
+    }
+}
