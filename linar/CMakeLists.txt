@@ -26,7 +26,7 @@ endforeach()
 # A stand-in stays private to our programs, so that it can never hide the real package from others.
 set(stand_in_prefix "${PROJECT_BINARY_DIR}/stand_ins")
 set(stand_ins "")
-foreach(package kobuki_ros_interfaces nav2_msgs)
+foreach(package kobuki_ros_interfaces nav2_msgs tf2_msgs)
   ament_index_has_resource(installed rosidl_interfaces ${package})
   if(NOT installed)
     message(STATUS "${package} is not installed: building a stand-in")

@@ -3,8 +3,6 @@
 
 # When it was published, by the robot's own clock.
 builtin_interfaces/Time stamp
-# The robot's number. The bridge leaves it 0, and the node fills it in when it passes this on.
-uint32 id
 
 uint8 POSE_LOST=0     # there is none, and nothing is published on `pose`
 uint8 POSE_DOUBTED=1  # `pose` is the best guess, but there is evidence against it
