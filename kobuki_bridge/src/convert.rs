@@ -2,6 +2,7 @@
 
 use crate::kobuki::{self, Point, Pose, Velocity};
 use linar_core::geometry::is_usable;
+use nalgebra::{Isometry3, Quaternion, UnitQuaternion};
 use r2r::{builtin_interfaces::msg::Time, geometry_msgs::msg as geometry};
 
 pub(crate) fn read_point(point: &geometry::Point) -> Option<Point> {
@@ -16,8 +17,22 @@ pub(crate) fn read_pose(pose: &geometry::Pose) -> Option<Pose> {
     (sin.hypot(cos).is_normal()).then(|| kobuki::pose(place.x, place.y, sin.atan2(cos)))
 }
 
+/// `None` for a pose with a NaN, or whose quaternion is no rotation.
+pub(crate) fn read_pose_in_space(
+    (x, y, z): (f64, f64, f64),
+    rotation: &geometry::Quaternion,
+) -> Option<Isometry3<f64>> {
+    let rotation = Quaternion::new(rotation.w, rotation.x, rotation.y, rotation.z);
+    (is_usable(Point::new(x, y)) && is_usable(Point::new(z, 0.0)) && rotation.norm().is_normal())
+        .then(|| Isometry3::from_parts([x, y, z].into(), UnitQuaternion::from_quaternion(rotation)))
+}
+
 pub(crate) fn read_seconds(stamp: &Time) -> f64 {
     f64::from(stamp.sec) + f64::from(stamp.nanosec) * 1e-9
+}
+
+pub(crate) fn read_twist(twist: &geometry::Twist) -> Velocity {
+    Velocity { linear: twist.linear.x, angular: twist.angular.z }
 }
 
 pub(crate) fn write_point(point: Point) -> geometry::Point {

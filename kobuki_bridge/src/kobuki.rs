@@ -1,7 +1,7 @@
 //! The Kobuki base: its limits, its motion and its hazard sensors.
 
 use nalgebra::{Isometry2, Vector2};
-use std::ops::BitOr;
+use std::{ops::BitOr, time::Duration};
 
 pub(crate) use linar_core::Point;
 
@@ -12,6 +12,8 @@ pub(crate) type Pose = Isometry2<f64>;
 pub(crate) const TOP_SPEED: f64 = 0.7;
 /// Radians a second.
 pub(crate) const TOP_TURN_RATE: f64 = std::f64::consts::PI;
+/// The driver stops the wheels when commands stay away for this long.
+pub(crate) const COMMAND_TIMEOUT: Duration = Duration::from_millis(600);
 
 pub(crate) fn pose(x: f64, y: f64, yaw: f64) -> Pose {
     Pose::new(Vector2::new(x, y), yaw)
@@ -45,6 +47,47 @@ impl Velocity {
         Self {
             linear: self.linear.clamp(-speed, speed),
             angular: self.angular.clamp(-turn_rate, turn_rate),
+        }
+    }
+}
+
+/// What the base is plugged into.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Charger {
+    #[default]
+    None,
+    Dock,
+    Cable,
+}
+
+/// The base's supply.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Power {
+    /// `None` if the reading cannot be that of a running base.
+    pub(crate) volts: Option<f32>,
+    /// From 0 to 1.
+    pub(crate) level: Option<f32>,
+    pub(crate) charger: Charger,
+    pub(crate) is_charging: bool,
+}
+
+impl Power {
+    /// The `charger` byte of a base that charges from its cable.
+    pub(crate) const CHARGING_BY_CABLE: u8 = 22;
+
+    /// From the `charger` and `battery` bytes of the base's sensors.
+    pub(crate) fn from_bytes(charger: u8, battery: u8) -> Self {
+        let volts = Some(f32::from(battery) / 10.0).filter(|volts| (10.0..=18.0).contains(volts));
+        Self {
+            volts,
+            // The driver's line: 5% at 13.2 V, and full at 16.5 V.
+            level: volts.map(|volts| (0.05 + 0.95 * (volts - 13.2) / 3.3).clamp(0.0, 1.0)),
+            charger: match charger {
+                0 => Charger::None,
+                _ if charger & 16 == 0 => Charger::Dock,
+                _ => Charger::Cable,
+            },
+            is_charging: charger & 4 != 0,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::action::ActionServer;
 use crate::convert::{read_point, write_point};
-use crate::drive::{Ending, Outcome};
+use crate::drive::{Ending, Fence, FenceWatch, Outcome};
 use crate::kobuki::Point;
 use linar_core::geometry::distance;
 use linar_ros::Ros;
@@ -12,6 +12,8 @@ use r2r::{
 use std::time::Duration;
 
 const FEEDBACK_PERIOD: Duration = Duration::from_millis(200);
+/// A command that was under way, or a base that was rolling out, may be noticed this much later.
+const AFTERMATH: Duration = Duration::from_secs(1);
 
 pub(super) struct Goal {
     id: UUID,
@@ -19,6 +21,7 @@ pub(super) struct Goal {
     status_timeout: Option<Duration>,
     accepted_at: Duration,
     feedback_due: Duration,
+    fence_watch: FenceWatch,
 }
 
 impl Goal {
@@ -34,6 +37,7 @@ impl Goal {
                     status_timeout: Some(timeout).filter(|timeout| !timeout.is_zero()),
                     accepted_at: ros.now(),
                     feedback_due: ros.now(),
+                    fence_watch: FenceWatch::default(),
                 });
             }
             (None, _) => format!("the target ({:?}, {:?}) is not a place", target.x, target.y),
@@ -48,6 +52,16 @@ impl Goal {
     pub(super) fn has_lost_sender(&self, now: Duration, status_at: Duration) -> bool {
         let silence = now.saturating_sub(status_at.max(self.accepted_at));
         self.status_timeout.is_some_and(|timeout| silence > timeout)
+    }
+
+    /// Whether what was noticed `at` that time may have been over when the goal came.
+    pub(super) fn is_newer_than(&self, at: Duration) -> bool {
+        at < self.accepted_at + AFTERMATH
+    }
+
+    /// Gives the reason to stop, if the geofence has one.
+    pub(super) fn check_fence(&mut self, fence: Fence, here: Point) -> Option<&'static str> {
+        self.fence_watch.check(fence, here, self.target)
     }
 
     pub(super) fn give_feedback(&mut self, server: &ActionServer, now: Duration, here: Point) {

@@ -1,18 +1,26 @@
-//! Hands a move to Nav2's `navigate_to_pose`.
+//! Hands a move to Nav2's `navigate_to_pose`, and takes Nav2's commands from `nav2/velocity`.
 //!
 //! Only the goal's status is read from the result, whose fields differ between ROS releases.
 
-use crate::convert::write_pose;
+use super::troubles::NO_NAVIGATOR;
+use crate::convert::{read_twist, write_pose};
 use crate::drive::{Ending, Outcome};
-use crate::kobuki::{Point, pose};
+use crate::kobuki::{Point, Velocity, pose};
 use anyhow::{Context, Result};
 use linar_ros::{Inbox, Pending, Ros};
+use r2r::geometry_msgs::msg::{PoseStamped, Twist};
 use r2r::nav2_msgs::action::NavigateToPose::{self, Action, Feedback};
-use r2r::{ActionClient, ActionClientGoal, GoalStatus, Node, geometry_msgs::msg::PoseStamped};
+use r2r::{ActionClient, ActionClientGoal, GoalStatus, Node, QosProfile};
 use std::{collections::VecDeque, time::Duration};
 
 /// A dead server never answers, so only this many given-up goals are followed.
 const MOST_ABANDONED: usize = 16;
+/// After this long, Nav2 has let go of a canceled goal or is dead.
+const LONGEST_CANCEL: Duration = Duration::from_secs(5);
+/// Commands for a goal may still come this long after its end.
+const AFTERMATH: Duration = Duration::from_secs(2);
+/// How often Nav2's presence is checked. It is absent after three checks' time.
+const ROLL_CALL: Duration = Duration::from_secs(1);
 
 /// A goal that was sent to Nav2.
 enum Errand {
@@ -74,7 +82,14 @@ pub(super) struct Nav2 {
     client: ActionClient<Action>,
     frame: String,
     timeout: Duration,
-    available: Option<Pending<r2r::Result<()>>>,
+    commands: Inbox<Twist>,
+    /// Its commands have been seen to come through the bridge.
+    is_relayed: bool,
+    roll_call: Option<Pending<r2r::Result<()>>>,
+    present_at: Option<Duration>,
+    now: Duration,
+    /// When it last had a goal that the bridge still wanted.
+    wanted_at: Option<Duration>,
     current: Option<Errand>,
     abandoned: VecDeque<Errand>,
     ending: Option<Ending>,
@@ -89,7 +104,12 @@ impl Nav2 {
             client: client.context("cannot make a client of navigate_to_pose")?,
             frame: frame.into(),
             timeout,
-            available: None,
+            commands: ros.subscribe("nav2/velocity", QosProfile::sensor_data().keep_last(1))?,
+            is_relayed: false,
+            roll_call: None,
+            present_at: None,
+            now: Duration::ZERO,
+            wanted_at: None,
             current: None,
             abandoned: VecDeque::new(),
             ending: None,
@@ -98,7 +118,10 @@ impl Nav2 {
     }
 
     /// Reads Nav2's answers. Call it after every spin.
-    pub(super) fn receive(&mut self) {
+    pub(super) fn receive(&mut self, now: Duration) {
+        self.now = now;
+        self.wanted_at = self.current.as_ref().map(|_| now).or(self.wanted_at);
+        self.call_the_roll(now);
         match self.current.as_mut().map(Errand::poll) {
             Some(News::Alive) => self.last_sign = None,
             Some(News::Over(ending)) => (self.current, self.ending) = (None, Some(ending)),
@@ -125,8 +148,8 @@ impl Nav2 {
         }
         if now > *since + self.timeout {
             return Some(Outcome::NavigationFailed.because(match self.current {
-                None => "nobody serves `navigate_to_pose`: is Nav2 running in this namespace?",
-                Some(_) => "Nav2 has fallen silent",
+                None => NO_NAVIGATOR.text,
+                Some(_) => "Nav2 has fallen silent".into(),
             }));
         }
         let error = self.ask_when_ready(ros, here, target).err()?;
@@ -140,12 +163,47 @@ impl Nav2 {
             self.abandoned.push_front(errand);
             self.abandoned.truncate(MOST_ABANDONED);
         }
-        (self.available, self.ending, self.last_sign) = (None, None, None);
+        (self.ending, self.last_sign) = (None, None);
     }
 
-    /// Whether Nav2 may still be driving for a goal that was given up.
-    pub(super) fn is_canceling(&self) -> bool {
+    pub(super) fn is_absent(&self, now: Duration) -> bool {
+        self.present_at.is_none_or(|at| now > at + 3 * ROLL_CALL)
+    }
+
+    /// Whether it has a goal from the bridge, or has not yet let go of one.
+    pub(super) fn is_driving(&self) -> bool {
+        self.current.is_some() || (self.is_canceling() && self.was_wanted(self.now, LONGEST_CANCEL))
+    }
+
+    /// Whether it may be commanding the base past the bridge, for a goal of the bridge.
+    pub(super) fn may_command_the_base(&self, now: Duration) -> bool {
+        !self.is_relayed && (self.is_driving() || self.was_wanted(now, AFTERMATH))
+    }
+
+    /// Its newest command, unless that is for a goal which is over.
+    pub(super) fn take_command(&mut self, now: Duration) -> Option<Velocity> {
+        let command = read_twist(&self.commands.drain().last()?);
+        self.is_relayed = true;
+        let is_leftover = self.is_driving() || self.was_wanted(now, AFTERMATH);
+        (self.current.is_some() || !is_leftover).then_some(command)
+    }
+
+    fn was_wanted(&self, now: Duration, within: Duration) -> bool {
+        self.wanted_at.is_some_and(|at| now < at + within)
+    }
+
+    fn is_canceling(&self) -> bool {
         !self.abandoned.is_empty()
+    }
+
+    fn call_the_roll(&mut self, now: Duration) {
+        match self.roll_call.as_mut().map(Pending::take) {
+            Some(Some(_)) => (self.roll_call, self.present_at) = (None, Some(now)),
+            None if self.present_at.is_none_or(|at| now >= at + ROLL_CALL) => {
+                self.roll_call = Node::is_available(&self.client).ok().map(Pending::new);
+            }
+            _ => {}
+        }
     }
 
     fn ask_when_ready(&mut self, ros: &Ros, here: Point, target: Point) -> r2r::Result<()> {
@@ -155,11 +213,7 @@ impl Nav2 {
         if self.current.is_some() || (self.is_canceling() && waited < self.timeout / 4) {
             return Ok(());
         }
-        let Some(available) = &mut self.available else {
-            self.available = Some(Pending::new(Node::is_available(&self.client)?));
-            return Ok(());
-        };
-        if available.take().is_none() {
+        if self.is_absent(ros.now()) {
             return Ok(());
         }
         // Any final heading will do, and the one of the journey costs the least turning.

@@ -116,6 +116,15 @@ impl Course {
         &self.corners
     }
 
+    /// The corners still ahead.
+    pub(super) fn ahead(&self) -> Vec<Point> {
+        match &self.state {
+            State::Route(route) => route.waypoints.clone(),
+            State::Track { track, .. } => track.ahead(),
+            _ => Vec::new(),
+        }
+    }
+
     pub(super) fn length(&self, from: Point) -> Option<f64> {
         match &self.state {
             State::Route(route) => Some(route.length(from)),

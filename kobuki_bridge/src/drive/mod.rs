@@ -1,23 +1,29 @@
 //! Getting one base to a point safely, with no I/O and no clock.
 
+mod bounds;
 mod bumps;
 mod control;
 mod course;
-mod localizer;
+mod journey;
 mod pilot;
 mod progress;
+mod refuge;
 mod route;
 mod search;
 mod space;
 #[cfg(test)]
 pub(crate) mod tests;
 mod track;
+mod traffic;
+mod way;
 
+pub(crate) use bounds::{Fence, FenceWatch};
 pub(crate) use control::{Limits, Smoother};
-pub(crate) use localizer::{Localizer, Surprise};
-pub(crate) use pilot::{Pilot, PilotSettings, Step, Surroundings};
-pub(crate) use search::Searcher;
+pub(crate) use journey::Journey;
+pub(crate) use pilot::{PilotSettings, Step, Surroundings, would_touch};
+pub(crate) use search::{Search, Searcher};
 pub(crate) use space::greatest;
+pub(crate) use traffic::{MOST_CORNERS, Stance, Traffic, Word};
 
 /// How a move ended. These are the outcomes of the `MoveTo` action.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,5 +1,6 @@
 //! One move: following a course, backing off after a bump, and knowing when to give up.
 
+use super::bounds::{Fence, Straying, corner_outside};
 use super::bumps::Bumps;
 use super::control::{Limits, braking_distance};
 use super::course::{Course, Errand, NoRoute};
@@ -28,6 +29,9 @@ const MOST_UNCONFIRMED: f64 = 0.1;
 /// How long it waits, since AMCL sends none while the robot stands; and how long a pose may lie
 /// in a wall, since it may be one bad fix.
 const FIX_WAIT: Duration = Duration::from_secs(2);
+/// How many ways that lead out of the geofence are shut before the move is given up.
+const MOST_SHUT: usize = 8;
+const FENCED_IN: &str = "there is no way to the target within the geofence";
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct PilotSettings {
@@ -36,6 +40,7 @@ pub(crate) struct PilotSettings {
     pub(crate) goal_tolerance: f64,
     pub(crate) progress_timeout: Duration,
     pub(crate) max_bumps: usize,
+    pub(crate) fence: Fence,
 }
 
 /// What the robot knows at one moment.
@@ -68,7 +73,7 @@ enum Phase {
     BackingOff { from: Point, since: Duration },
 }
 
-pub(crate) struct Pilot {
+pub(super) struct Pilot {
     settings: PilotSettings,
     target: Point,
     phase: Phase,
@@ -76,6 +81,10 @@ pub(crate) struct Pilot {
     course: Course,
     bumps: Bumps,
     progress: Option<Progress>,
+    straying: Straying,
+    is_astray: bool,
+    /// Places outside the geofence that a way has led over. They are shut like obstacles.
+    shut: Vec<Point>,
     /// Where the move began. Behind that, the floor has not been seen to be free.
     start: Option<Point>,
     doubting_since: Option<Duration>,
@@ -83,7 +92,7 @@ pub(crate) struct Pilot {
 }
 
 impl Pilot {
-    pub(crate) fn new(
+    pub(super) fn new(
         settings: PilotSettings,
         floor: Floor,
         searcher: Searcher,
@@ -97,6 +106,9 @@ impl Pilot {
             course: Course::new(searcher),
             bumps: Bumps::default(),
             progress: None,
+            straying: Straying::default(),
+            is_astray: false,
+            shut: Vec::new(),
             start: None,
             doubting_since: None,
             searching_since: None,
@@ -104,22 +116,44 @@ impl Pilot {
     }
 
     /// Heads for another target, but finishes backing off first.
-    pub(crate) fn retarget(&mut self, target: Point) {
-        self.target = target;
+    pub(super) fn retarget(&mut self, target: Point) {
+        (self.target, self.shut) = (target, Vec::new());
         self.start_afresh();
     }
 
-    pub(crate) fn change_floor(&mut self, floor: Floor) {
+    pub(super) fn change_floor(&mut self, floor: Floor) {
         self.space.floor = floor;
         self.start_afresh();
     }
 
     /// The way that it follows, with both ends. It is empty when there is none.
-    pub(crate) fn path(&self) -> &[Point] {
+    pub(super) fn path(&self) -> &[Point] {
         self.course.corners()
     }
 
-    pub(crate) fn step(&mut self, world: &Surroundings) -> Step {
+    /// The corners still ahead.
+    pub(super) fn ahead(&self) -> Vec<Point> {
+        self.course.ahead()
+    }
+
+    /// Where it has bumped into things that are not on the map.
+    pub(super) fn bumped(&self) -> &[Point] {
+        &self.bumps.obstacles
+    }
+
+    /// Whether it has given up for a reason that another target would not mend.
+    pub(super) fn has_gone_wrong(&self) -> bool {
+        self.is_astray || self.bumps.count > self.settings.max_bumps
+    }
+
+    /// It was held back for `time`, which is no lack of progress.
+    pub(super) fn excuse(&mut self, time: Duration) {
+        if let Some(progress) = &mut self.progress {
+            progress.excuse(time);
+        }
+    }
+
+    pub(super) fn step(&mut self, world: &Surroundings) -> Step {
         let Hazards { bumper, cliff, wheel_drop } = world.hazards;
         // What presses the bumper of a standing robot is unknown, and so is what lies behind it.
         let pressed_at_start = bumper != 0 && matches!(self.phase, Phase::Starting);
@@ -248,7 +282,7 @@ impl Pilot {
         target: Point,
     ) -> Option<&'static str> {
         let (now, PilotSettings { limits, progress_timeout, .. }) = (world.now, self.settings);
-        self.space.obstacles = [world.robots, &self.bumps.obstacles].concat();
+        self.space.obstacles = [world.robots, &self.bumps.obstacles, &self.shut].concat();
         let is_standing = world.velocity.linear == 0.0;
         let drawn =
             self.course.update(&Errand { now, space: &self.space, here, target, is_standing });
@@ -256,7 +290,19 @@ impl Pilot {
             self.searching_since.get_or_insert(now);
             return None;
         }
+        if drawn == Ok(true) {
+            self.straying.note_new_way(braking_distance(world.velocity.linear, &limits));
+            if let Some(corner) = corner_outside(self.settings.fence, self.course.corners()) {
+                self.shut.push(corner);
+                self.course.forget();
+                return (self.shut.len() > MOST_SHUT).then_some(FENCED_IN);
+            }
+        }
         let length = self.course.length(here);
+        if length.is_some_and(|left| self.straying.is_astray(here, self.course.corners(), left)) {
+            self.is_astray = true;
+            return Some("the robot gets further from its path: is its heading right?");
+        }
         let progress = self.progress.get_or_insert_with(|| {
             let half_turn = Duration::from_secs_f64(std::f64::consts::PI / limits.turn_rate);
             let top = if self.space.floor.is_open() { limits.speed } else { 3.0 * TIGHT_SPEED };
@@ -269,6 +315,7 @@ impl Pilot {
             progress.note(now, length, drawn == Ok(true));
         }
         match drawn {
+            Err(_) if !self.shut.is_empty() && progress.is_stuck(now) => Some(FENCED_IN),
             Err(why) if why.is_final() || progress.is_stuck(now) => Some(why.describe()),
             Ok(_) if progress.is_stuck(now) => {
                 Some("the robot makes no progress: are its motors on and its wheels free?")
@@ -282,10 +329,20 @@ impl Pilot {
         let pose = self.bumps.shift() * world.pose;
         let braking = braking_distance(speed, &self.settings.limits);
         let (here, stop) = (position(&pose), pose * Point::new(braking, 0.0));
-        let least = 2.0 * self.space.radius + LEAST_GAP;
-        let too_near =
-            |&at: &Point| closest_approach(here, stop, at) < least.min(distance(here, at) - 1e-4);
-        world.robots.iter().any(too_near)
+        would_touch(&pose, speed, &self.settings.limits, self.space.radius, world.robots)
             || (speed != 0.0 && !self.space.is_clear_of_walls(here, stop, LEAST_GAP, &[here]))
     }
+}
+
+/// Whether, at `speed`, braking within the limits would end too near one of `robots`.
+pub(crate) fn would_touch(
+    pose: &Pose,
+    speed: f64,
+    limits: &Limits,
+    radius: f64,
+    robots: &[Point],
+) -> bool {
+    let (here, stop) = (position(pose), pose * Point::new(braking_distance(speed, limits), 0.0));
+    let least = 2.0 * radius + LEAST_GAP;
+    robots.iter().any(|&at| closest_approach(here, stop, at) < least.min(distance(here, at) - 1e-4))
 }

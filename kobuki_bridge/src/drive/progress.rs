@@ -41,9 +41,10 @@ impl Progress {
         }
     }
 
-    /// Time spent on a search that found a way is not held against the robot.
+    /// Time spent on a search that found a way, or on another mover, is not held against the robot.
     pub(super) fn excuse(&mut self, time: Duration) {
         self.at += time;
+        self.started += time;
     }
 
     pub(super) fn is_stuck(&self, now: Duration) -> bool {

@@ -36,17 +36,6 @@ impl Searcher {
         (Self(sender), searches)
     }
 
-    /// One that runs its searches on a thread, and skips any that a newer one has outdated.
-    pub(crate) fn in_background() -> std::io::Result<Self> {
-        let (searcher, searches) = Self::new();
-        std::thread::Builder::new().name("path search".into()).spawn(move || {
-            while let Ok(search) = searches.recv() {
-                searches.try_iter().last().unwrap_or(search).run();
-            }
-        })?;
-        Ok(searcher)
-    }
-
     pub(super) fn ask(&self, space: Space, from: Point, to: Point) -> Receiver<Answer> {
         let (answer, receiver) = mpsc::channel();
         // If the search cannot be handed over, the receiver says so.

@@ -23,6 +23,8 @@ const BRAKING_MARGIN: f64 = RESERVE / 2.0;
 const SWERVE: f64 = 0.03;
 /// Further than this from the path, the robot needs a new one.
 const ASTRAY: f64 = 0.3;
+/// Other movers are told of about 20 m of the path.
+const MARKS_AHEAD: usize = 200;
 
 struct Mark {
     at: Point,
@@ -47,20 +49,14 @@ impl Track {
         Self { marks: marks.collect(), done: 0.0 }
     }
 
-    /// The path without the points that lie within a centimetre of a straight line.
     pub(super) fn corners(&self) -> Vec<Point> {
-        let (mut corners, mut last) = (vec![self.marks[0].at], 0);
-        for next in 2..self.marks.len() {
-            let (from, middle, to) =
-                (&self.marks[last], &self.marks[(last + next) / 2], &self.marks[next]);
-            let is_off = |mark: &Mark| closest_approach(from.at, to.at, mark.at) > 0.01;
-            if is_off(middle) || is_off(&self.marks[next - 1]) {
-                last = next - 1;
-                corners.push(self.marks[last].at);
-            }
-        }
-        corners.push(self.end().at);
-        corners
+        simplify(&self.marks, 0.01)
+    }
+
+    /// The next corners, roughly.
+    pub(super) fn ahead(&self) -> Vec<Point> {
+        let marks = &self.marks[self.leg_at(self.done)..];
+        simplify(&marks[..marks.len().min(MARKS_AHEAD)], 0.03).split_off(1)
     }
 
     pub(super) fn length(&self, from: Point) -> f64 {
@@ -148,6 +144,21 @@ impl Track {
     fn end(&self) -> &Mark {
         &self.marks[self.marks.len() - 1]
     }
+}
+
+/// The marks without those that lie within `tolerance` of a straight line. The end is always added.
+fn simplify(marks: &[Mark], tolerance: f64) -> Vec<Point> {
+    let (mut corners, mut last) = (vec![marks[0].at], 0);
+    for next in 2..marks.len() {
+        let (from, middle, to) = (&marks[last], &marks[(last + next) / 2], &marks[next]);
+        let is_off = |mark: &Mark| closest_approach(from.at, to.at, mark.at) > tolerance;
+        if is_off(middle) || is_off(&marks[next - 1]) {
+            last = next - 1;
+            corners.push(marks[last].at);
+        }
+    }
+    corners.push(marks[marks.len() - 1].at);
+    corners
 }
 
 fn speed_in(gap: f64) -> f64 {

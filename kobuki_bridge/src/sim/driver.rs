@@ -1,7 +1,7 @@
-//! The topics of one simulated base: the real driver's, and `ground_truth`.
+//! The real driver's topics, for one simulated base.
 
-use super::world::Base;
-use crate::convert::{send, write_pose, write_twist};
+use super::world::{BATTERY, Base};
+use crate::convert::{read_twist, send, write_pose, write_twist};
 use crate::kobuki::{Hazards, Pose, Velocity, side};
 use anyhow::Result;
 use linar_ros::{Inbox, Ros};
@@ -12,15 +12,10 @@ use std::time::Duration;
 /// The real driver sends `sensors/core` 50 times a second. This one saves the work while nothing
 /// changes.
 const SENSOR_PERIOD: Duration = Duration::from_millis(190);
-/// A charged battery, in tenths of a volt.
-const BATTERY: u8 = 165;
 
 pub(super) struct Driver {
-    pub(super) name: String,
-    pub(super) silent: bool,
     commands: Inbox<Twist>,
     odometry: Publisher<Odometry>,
-    ground_truth: Publisher<Odometry>,
     sensors: Publisher<SensorState>,
     bumper: Publisher<BumperEvent>,
     cliff: Publisher<CliffEvent>,
@@ -34,11 +29,8 @@ impl Driver {
         let topic = |suffix| format!("{name}/{suffix}");
         let qos = QosProfile::default;
         Ok(Self {
-            name: name.into(),
-            silent: false,
             commands: ros.subscribe(&topic("commands/velocity"), qos())?,
             odometry: ros.publisher(&topic("odom"), qos())?,
-            ground_truth: ros.publisher(&topic("ground_truth"), qos())?,
             sensors: ros.publisher(&topic("sensors/core"), qos())?,
             bumper: ros.publisher(&topic("events/bumper"), qos())?,
             cliff: ros.publisher(&topic("events/cliff"), qos())?,
@@ -49,26 +41,24 @@ impl Driver {
     }
 
     pub(super) fn take_command(&mut self) -> Option<Velocity> {
-        self.commands
-            .drain()
-            .last()
-            .map(|twist| Velocity { linear: twist.linear.x, angular: twist.angular.z })
+        self.commands.drain().last().as_ref().map(read_twist)
     }
 
-    pub(super) fn publish(&mut self, ros: &Ros, base: &Base, shared_frame: &str) {
-        self.publish_pose(ros, &self.ground_truth, shared_frame, &base.truth, base.velocity);
-        if self.silent {
-            return;
-        }
+    /// `clock` is the base's own.
+    pub(super) fn publish(&mut self, ros: &Ros, base: &Base, clock: u16) {
         let hazards = base.hazards();
         if hazards != self.reported || ros.now() >= self.sensors_due {
             self.publish_events(hazards);
+            let [left_encoder, right_encoder] = base.ticks();
             let state = SensorState {
                 header: ros.header(""),
-                time_stamp: ros.now().as_millis() as u16,
+                time_stamp: clock,
                 bumper: hazards.bumper,
                 cliff: hazards.cliff,
                 wheel_drop: hazards.wheel_drop,
+                left_encoder,
+                right_encoder,
+                charger: base.charger(),
                 battery: BATTERY,
                 ..SensorState::default()
             };
@@ -76,28 +66,7 @@ impl Driver {
             (self.reported, self.sensors_due) = (hazards, ros.now() + SENSOR_PERIOD);
         }
         // As from the real driver, a bump is told before the odometry of its time.
-        self.publish_pose(ros, &self.odometry, "odom", &base.odometry, base.wheel_velocity);
-    }
-
-    fn publish_pose(
-        &self,
-        ros: &Ros,
-        topic: &Publisher<Odometry>,
-        frame: &str,
-        pose: &Pose,
-        velocity: Velocity,
-    ) {
-        if topic.get_inter_process_subscription_count().is_ok_and(|count| count == 0) {
-            return;
-        }
-        let mut message = Odometry {
-            header: ros.header(frame),
-            child_frame_id: "base_footprint".into(),
-            ..Odometry::default()
-        };
-        message.pose.pose = write_pose(pose);
-        message.twist.twist = write_twist(velocity);
-        send(topic, &message);
+        publish_pose(ros, &self.odometry, "odom", &base.odometry, base.wheel_velocity);
     }
 
     fn publish_events(&self, now: Hazards) {
@@ -112,6 +81,26 @@ impl Driver {
             send(&self.wheel_drop, &WheelDropEvent { wheel, state });
         }
     }
+}
+
+pub(super) fn publish_pose(
+    ros: &Ros,
+    topic: &Publisher<Odometry>,
+    frame: &str,
+    pose: &Pose,
+    velocity: Velocity,
+) {
+    if topic.get_inter_process_subscription_count().is_ok_and(|count| count == 0) {
+        return;
+    }
+    let mut message = Odometry {
+        header: ros.header(frame),
+        child_frame_id: "base_footprint".into(),
+        ..Odometry::default()
+    };
+    message.pose.pose = write_pose(pose);
+    message.twist.twist = write_twist(velocity);
+    send(topic, &message);
 }
 
 /// The event number and the new state of each sensor that differs between two masks.

@@ -3,7 +3,8 @@
 use crate::kobuki::Point;
 use linar_core::geometry::is_usable;
 
-pub(super) const USAGE: &str = "`NAME bumper|cliff|wheel_drop|silence on|off` or `NAME carry X Y`";
+pub(super) const USAGE: &str =
+    "`NAME bumper|cliff|wheel_drop|silence|unplug|power|cable on|off` or `NAME carry X Y`";
 
 #[derive(Debug, PartialEq)]
 pub(super) enum Fault {
@@ -12,6 +13,11 @@ pub(super) enum Fault {
     WheelDrop(bool),
     /// The base sends nothing, as with a loose cable, but still obeys commands.
     Silence(bool),
+    /// The base neither sends nor hears, and its serial port is gone.
+    Unplug(bool),
+    Power(bool),
+    /// The base is on its charging cable.
+    Cable(bool),
     Carry(Point),
 }
 
@@ -27,6 +33,9 @@ pub(super) fn parse(text: &str) -> Option<(&str, Fault)> {
         [_, "cliff", state @ ("on" | "off")] => Fault::Cliff(state == "on"),
         [_, "wheel_drop", state @ ("on" | "off")] => Fault::WheelDrop(state == "on"),
         [_, "silence", state @ ("on" | "off")] => Fault::Silence(state == "on"),
+        [_, "unplug", state @ ("on" | "off")] => Fault::Unplug(state == "on"),
+        [_, "power", state @ ("on" | "off")] => Fault::Power(state == "on"),
+        [_, "cable", state @ ("on" | "off")] => Fault::Cable(state == "on"),
         _ => return None,
     };
     Some((words[0], fault))

@@ -2,7 +2,8 @@
 
 use crate::drive::greatest;
 use crate::kobuki::{
-    Hazards, Point, Pose, TOP_SPEED, TOP_TURN_RATE, Velocity, bearing, pose, position, side,
+    COMMAND_TIMEOUT, Hazards, Point, Pose, Power, TOP_SPEED, TOP_TURN_RATE, Velocity, bearing,
+    pose, position, side,
 };
 use linar_core::{geometry::distance, world::Floor};
 use rand::{Rng, SeedableRng};
@@ -12,13 +13,16 @@ use std::{
     time::Duration,
 };
 
-/// The driver stops the wheels when commands stay away for this long.
-const COMMAND_TIMEOUT: Duration = Duration::from_millis(600);
 const LONGEST_STEP: Duration = Duration::from_millis(20);
 /// Things with a smaller gap than this touch: it is the bumper's travel.
 const TOUCHING: f64 = 0.001;
 /// The centre bumper covers this many radians to each side; the others reach on to the wheels.
 const CENTRE_BUMPER: f64 = 0.4;
+/// Metres between the wheels, and for each tick of their encoders.
+pub(super) const TRACK: f64 = 0.23;
+const TICK: f64 = 0.035 * 0.002_436_916_871_363_93;
+/// A charged battery, in tenths of a volt.
+pub(super) const BATTERY: u8 = 165;
 
 /// A base's systematic odometry errors.
 #[derive(Clone, Copy, Default)]
@@ -46,6 +50,11 @@ pub(crate) struct Base {
     pub(crate) wheel_velocity: Velocity,
     /// Sensors that are held triggered from outside.
     pub(crate) forced: Hazards,
+    pub(super) is_on_cable: bool,
+    /// When it was switched on. `None` while it is off.
+    on_since: Option<Duration>,
+    /// The metres that the left and the right wheel have counted since then.
+    wheels: [f64; 2],
     start: Pose,
     /// The bumpers that walls press, if it touches any; and all that are pressed.
     at_wall: Option<u8>,
@@ -63,6 +72,9 @@ impl Base {
             velocity: Velocity::ZERO,
             wheel_velocity: Velocity::ZERO,
             forced: Hazards::default(),
+            is_on_cable: false,
+            on_since: Some(Duration::ZERO),
+            wheels: [0.0; 2],
             start,
             at_wall: None,
             bumper: 0,
@@ -75,6 +87,32 @@ impl Base {
     pub(crate) fn hazards(&self) -> Hazards {
         let bumped = Hazards { bumper: self.bumper, ..Hazards::default() };
         self.forced | bumped
+    }
+
+    /// The base's own clock, in milliseconds. `None` while it is off.
+    pub(super) fn clock(&self, now: Duration) -> Option<u16> {
+        self.on_since.map(|since| now.saturating_sub(since).as_millis() as u16)
+    }
+
+    /// The left and the right encoder.
+    pub(super) fn ticks(&self) -> [u16; 2] {
+        self.wheels.map(|metres| (metres / TICK).round() as i64 as u16)
+    }
+
+    pub(super) fn charger(&self) -> u8 {
+        u8::from(self.is_on_cable) * Power::CHARGING_BY_CABLE
+    }
+
+    /// Switching on zeroes the clock, the encoders and the gyro, which the driver takes for a step.
+    pub(super) fn switch(&mut self, now: Duration, on: bool) {
+        if on && self.on_since.is_none() {
+            let [left, right] = self.ticks().map(|ticks| ticks.wrapping_neg().cast_signed());
+            let at =
+                self.odometry * Point::new(TICK * (f64::from(left) + f64::from(right)) / 2.0, 0.0);
+            (self.odometry, self.wheels) = (pose(at.x, at.y, 0.0), [0.0; 2]);
+        }
+        self.on_since = on.then(|| self.on_since.unwrap_or(now));
+        self.command = Velocity::ZERO;
     }
 }
 
@@ -109,7 +147,9 @@ impl World {
 
     pub(crate) fn command(&mut self, index: usize, velocity: Velocity) {
         let base = &mut self.bases[index];
-        base.command = velocity.clamped(TOP_SPEED, TOP_TURN_RATE);
+        if base.on_since.is_some() {
+            base.command = velocity.clamped(TOP_SPEED, TOP_TURN_RATE);
+        }
         base.command_expires = self.now + COMMAND_TIMEOUT;
     }
 
@@ -159,10 +199,11 @@ impl World {
             .fold(self.share_before_wall(from, to), f64::min);
         let base = &mut self.bases[index];
         base.truth *= arc(length * free_share, turn);
-        base.odometry *= arc(
-            length * (1.0 + drift.distance_share),
-            turn * (1.0 + drift.turn_share) + length * drift.radians_per_metre,
-        );
+        let metres = length * (1.0 + drift.distance_share);
+        let radians = turn * (1.0 + drift.turn_share) + length * drift.radians_per_metre;
+        base.odometry *= arc(metres, radians);
+        base.wheels[0] += metres - radians * TRACK / 2.0;
+        base.wheels[1] += metres + radians * TRACK / 2.0;
         base.velocity = Velocity { linear: command.linear * free_share, ..command };
         base.wheel_velocity = command;
         self.feel(index);

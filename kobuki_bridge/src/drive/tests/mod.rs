@@ -1,12 +1,15 @@
 //! Whole moves: the localizer, the pilot and the smoother driving a simulated base.
 
+mod bounds;
+mod crossings;
 mod on_a_map;
 mod open_floor;
 mod pushing;
 
-use super::search::Search;
+use super::pilot::Pilot;
 use super::*;
 use crate::kobuki::{Hazards, Point, Pose, Velocity, pose, position, side};
+use crate::locate::{Fix, Localizer, Source, tests::setup};
 use crate::sim::world::{Base, Drift, World};
 use linar_core::geometry::distance;
 use linar_core::world::{Floor, Grid, KOBUKI_RADIUS};
@@ -44,6 +47,17 @@ fn two_rooms(doors: &[[f64; 2]]) -> Vec<Rectangle> {
     edges.chunks(2).map(|span| [3.0, span[0], 3.1, span[1]]).collect()
 }
 
+fn settings(limits: Limits) -> PilotSettings {
+    PilotSettings {
+        limits,
+        radius: KOBUKI_RADIUS,
+        goal_tolerance: 0.02,
+        progress_timeout: Duration::from_secs(10),
+        max_bumps: 5,
+        fence: Fence(None),
+    }
+}
+
 #[derive(Clone)]
 struct Scene {
     map: Floor,
@@ -51,6 +65,7 @@ struct Scene {
     truth: Option<Floor>,
     radius: f64,
     limits: Limits,
+    fence: Fence,
     start: Pose,
     target: Point,
     /// Robots that the bridge is told of, and others.
@@ -60,25 +75,29 @@ struct Scene {
 
 impl Scene {
     fn new(map: Floor, start: Pose, target: Point) -> Self {
-        let (radius, limits) = (KOBUKI_RADIUS, LIMITS);
-        Self { map, truth: None, radius, limits, start, target, known: vec![], unknown: vec![] }
+        let (radius, limits, fence) = (KOBUKI_RADIUS, LIMITS, Fence(None));
+        Self {
+            map,
+            truth: None,
+            radius,
+            limits,
+            fence,
+            start,
+            target,
+            known: vec![],
+            unknown: vec![],
+        }
     }
 
     fn begin(self) -> Trial {
-        let Self { map, truth, radius, limits, start, target, known, unknown } = self;
-        let settings = PilotSettings {
-            limits,
-            radius,
-            goal_tolerance: 0.02,
-            progress_timeout: Duration::from_secs(10),
-            max_bumps: 5,
-        };
+        let Self { map, truth, radius, limits, fence, start, target, known, unknown } = self;
+        let settings = PilotSettings { radius, fence, ..settings(limits) };
         let others = known.iter().chain(&unknown).map(|at| pose(at.x, at.y, 0.0));
         let bases = [start].into_iter().chain(others).map(|at| Base::new(at, Drift::default()));
         let (searcher, searches) = Searcher::new();
         Trial {
             world: World::new(bases.collect(), truth.unwrap_or(map.clone()), radius),
-            localizer: Localizer::from_start(start),
+            localizer: Localizer::new(setup(Source::Odometry, start)),
             pilot: Pilot::new(settings, map, searcher, target),
             smoother: Smoother::new(limits),
             searches,
@@ -125,8 +144,13 @@ impl Trial {
     }
 
     fn use_fixes(&mut self, ticks_per_fix: u128) {
-        (self.localizer, self.ticks_per_fix) = (Localizer::from_fixes(1.0), Some(ticks_per_fix));
-        self.localizer.fix(0.0, self.world.bases[0].truth);
+        self.ticks_per_fix = Some(ticks_per_fix);
+        self.believe(self.world.bases[0].truth);
+    }
+
+    fn believe(&mut self, pose: Pose) {
+        self.localizer = Localizer::new(setup(Source::Tracker, pose));
+        self.localizer.fix(self.now, Fix { pose, ..Fix::default() });
     }
 
     /// What the driven base has touched since the last call; `None` is a wall.
@@ -142,10 +166,10 @@ impl Trial {
         self.driven += distance(before, self.here());
         let (base, stamp) = (&self.world.bases[0], self.now.as_secs_f64());
         let hazards = if self.has_bumper { base.hazards() } else { base.forced };
-        self.localizer.odometry(stamp, base.odometry, hazards.bumper != 0);
+        self.localizer.odometry(self.now, stamp, base.odometry, hazards.bumper != 0);
         if self.ticks_per_fix.is_some_and(|ticks| (self.now.as_millis() / 50).is_multiple_of(ticks))
         {
-            self.localizer.fix(stamp, base.truth);
+            self.localizer.fix(self.now, Fix { stamp, pose: base.truth, ..Fix::default() });
         }
         self.delayed.push_back(self.localizer.pose().unwrap());
         self.delayed_doubts.push_back((self.localizer.unconfirmed(), self.localizer.take_held()));
@@ -167,6 +191,7 @@ impl Trial {
             Step::Halt => self.smoother.halt(self.now),
             Step::End(ending) => return Some(ending),
         };
+        self.localizer.note_command(self.now, Some(command));
         if self.motors_on {
             self.world.command(0, command);
         }
@@ -188,5 +213,6 @@ impl Trial {
         assert_eq!(ending.outcome, Outcome::Arrived, "{case:?}: {ending:?} at {}", self.here());
         let error = distance(self.here(), target);
         assert!(error <= metres, "{case:?}: {error} m off");
+        assert_eq!(self.localizer.trust().doubts(), [], "{case:?}");
     }
 }

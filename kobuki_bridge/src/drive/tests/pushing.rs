@@ -140,8 +140,7 @@ fn a_pose_in_a_wall_ends_the_move_unless_it_is_one_bad_fix() {
     trial.run_for(2);
     trial.delayed[0] = pose(3.05, 3.0, 0.0);
     trial.run_for(1);
-    trial.localizer = Localizer::from_fixes(1.0);
-    trial.localizer.fix(0.0, pose(3.05, 3.0, 1.5));
+    trial.believe(pose(3.05, 3.0, 1.5));
     let Ending { outcome, reason } = trial.finish();
     assert!(outcome == Outcome::NoPose && reason.contains("lies in a wall"), "{reason}");
     assert_eq!(trial.smoother.velocity(), Velocity::ZERO);
