@@ -25,6 +25,14 @@ def test_package_xml_names_every_package_that_is_used(tmp_path):
     assert (started | messages) - declared == set()
 
 
+def test_colcon_cargo_would_find_the_ros_packages_and_no_crate():
+    manifest = (ROOT / "Cargo.toml").read_text()
+    named = re.search(r"^additional-packages = (.*)", manifest, re.MULTILINE)[1]
+    packages = {path.parent.name for path in ROOT.glob("*/package.xml")}
+    assert set(re.findall(r"\w+", named)) == packages
+    assert all((crate.parent / "COLCON_IGNORE").exists() for crate in ROOT.glob("*/Cargo.toml"))
+
+
 def test_colcon_installs_all_that_the_launch_files_need(tmp_path):
     cargo = tmp_path / "cargo"
     cargo.write_text(CARGO)

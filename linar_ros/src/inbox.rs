@@ -1,19 +1,31 @@
-//! r2r's streams and futures, read from a plain loop. The spin does the waiting, so nothing here
-//! needs a waker.
+//! r2r's streams and futures, in a form that suits `select!`.
 
 use futures::{FutureExt, Stream, StreamExt};
 use std::pin::Pin;
 
-/// The messages or requests that the last spin delivered.
+/// The messages or requests that have been delivered.
 ///
-/// Drain it after every spin. r2r takes at most one message per topic and spin, so its ten slots
-/// then never fill, and a backlog stays in DDS, bounded by the depth of the QoS profile.
+/// Either select on it ahead of [`crate::Ros::wait`], or drain it after each turn of the loop.
 pub struct Inbox<T>(Pin<Box<dyn Stream<Item = T>>>);
 
 impl<T> Inbox<T> {
     /// Wraps any r2r stream, such as an action's goals or feedback.
     pub fn new(stream: impl Stream<Item = T> + 'static) -> Self {
         Self(Box::pin(stream.fuse()))
+    }
+
+    /// The oldest that has arrived. It is cancel-safe, and never ends once the stream has.
+    pub async fn next(&mut self) -> T {
+        match self.0.next().await {
+            Some(message) => message,
+            None => std::future::pending().await,
+        }
+    }
+
+    /// As [`Inbox::next`], but it skips to the newest.
+    pub async fn latest(&mut self) -> T {
+        let oldest = self.next().await;
+        self.drain().last().unwrap_or(oldest)
     }
 
     /// Takes what has arrived, oldest first, without waiting.
@@ -51,7 +63,7 @@ mod tests {
         sender.try_send(2).unwrap();
         drop(sender);
         assert_eq!(inbox.drain().collect::<Vec<_>>(), [1, 2]);
-        assert_eq!(inbox.drain().count(), 0);
+        assert!(inbox.next().now_or_never().is_none());
     }
 
     #[test]

@@ -1,13 +1,11 @@
 //! The life of a program: logging, signals, the node, and the exit status.
 
-use crate::{Ros, security};
+use crate::{Ros, logging::Logging, security, signals::Signals};
 use anyhow::{Context, Result, anyhow};
-use signal_hook::consts::{SIGINT, SIGTERM};
-use std::{panic, process::ExitCode, sync::Arc, sync::atomic::AtomicBool};
-use tracing_subscriber::{filter::Targets, fmt, prelude::*};
+use std::{panic, process::ExitCode};
 
 /// Runs `program` as the node `name`, and gives `main` its exit status: 0, or 2 after an error,
-/// which it logs. Logs go to standard error, filtered by `RUST_LOG` (`info` by default).
+/// which it logs. Logs go to standard error, filtered by `--log-level` or else by `RUST_LOG`.
 pub fn run(name: &str, program: impl FnOnce(&mut Ros) -> Result<()>) -> ExitCode {
     if matches!(std::env::args().nth(1).as_deref(), Some("-h" | "--help")) {
         println!(
@@ -16,38 +14,28 @@ pub fn run(name: &str, program: impl FnOnce(&mut Ros) -> Result<()>) -> ExitCode
         );
         return ExitCode::SUCCESS;
     }
-    start_logging();
-    // The node is dropped before the process ends: Fast DDS crashes otherwise.
-    match start(name).and_then(|mut ros| program(&mut ros)) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            tracing::error!("{error:#}");
-            ExitCode::from(2)
-        }
-    }
+    let logging = Logging::start();
+    let outcome = match start(name, &logging) {
+        // The error is logged while the node is there to publish it.
+        Ok(mut ros) => program(&mut ros).map_err(log),
+        Err(error) => Err(error).map_err(log),
+    };
+    if outcome.is_ok() { ExitCode::SUCCESS } else { ExitCode::from(2) }
 }
 
-fn start_logging() {
-    let wanted = std::env::var("RUST_LOG").ok().filter(|text| !text.is_empty());
-    let filter = wanted.and_then(|text| text.parse().ok());
-    let format =
-        fmt::layer().with_writer(std::io::stderr).with_target(false).log_internal_errors(false);
-    tracing_subscriber::registry()
-        .with(format)
-        .with(filter.unwrap_or_else(|| Targets::new().with_default(tracing::Level::INFO)))
-        .init();
+fn log(error: anyhow::Error) {
+    tracing::error!("{error:#}");
 }
 
-fn start(name: &str) -> Result<Ros> {
-    // A second signal does not kill: under `ros2 launch`, one Ctrl-C arrives twice.
-    let stop = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register(signal, Arc::clone(&stop))?;
-    }
+fn start(name: &str, logging: &Logging) -> Result<Ros> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let signals = runtime.block_on(async { Signals::catch() })?;
     security::check_environment()?;
     let node = create_context()
         .and_then(|context| r2r::Node::create(context, name, "").context("cannot create the node"));
-    Ros::new(node.map_err(security::explain)?, stop)
+    let node = node.map_err(security::explain)?;
+    logging.obey_ros(node.logger());
+    Ros::new(node, runtime, signals, logging.backlog.clone())
 }
 
 /// r2r panics on a bad `--ros-args` or an unreadable parameter file, which is only bad input.

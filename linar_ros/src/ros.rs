@@ -1,37 +1,45 @@
 //! One node, with its clock, its parameters and its spin.
 
-use crate::{Inbox, Parameters, clock::Clock, parameter_services::ParameterServices};
+use crate::parameter_services::ParameterServices;
+use crate::rosout::{Backlog, Rosout};
+use crate::{Inbox, Parameters, SpunNode, arguments, clock::Clock, signals::Signals};
 use anyhow::{Context, Result};
 use r2r::{
     Node, Publisher, QosProfile, ServiceRequest, WrappedServiceTypeSupport, WrappedTypesupport,
     builtin_interfaces::msg::Time, std_msgs::msg::Header,
 };
-use std::sync::{
-    Arc,
-    atomic::{AtomicBool, Ordering},
-};
 use std::time::Duration;
+use tokio::runtime::Runtime;
 
-/// A signal cannot interrupt r2r's wait, so this is also how long one may go unnoticed.
-const LONGEST_WAIT: Duration = Duration::from_millis(250);
+/// Nothing can interrupt a spin, so this is also how long the program's end may have to wait.
+const LONGEST_SPIN: Duration = Duration::from_millis(250);
 
 /// The program's ROS node. [`crate::run`] makes it.
 pub struct Ros {
-    /// For what has no shorthand here, such as action clients. Spin it through [`Ros::spin`] only.
-    pub node: Node,
+    /// For what has no shorthand here, such as action clients. Only [`Ros::wait`] may spin it.
+    pub node: SpunNode,
+    /// [`Ros::block_on`] has it meanwhile.
+    runtime: Option<Runtime>,
     clock: Clock,
     parameters: Parameters,
-    /// Made at the first spin. DDS tells a newcomer of endpoints in the order of their creation, so
-    /// on a lossy link these twelve would hold up the program's own topics.
-    parameter_services: Option<r2r::Result<ParameterServices>>,
-    stop: Arc<AtomicBool>,
+    /// Until the first spin, which makes `/rosout` and the services. DDS tells a newcomer of
+    /// endpoints in the order of their creation, so on a lossy link these thirteen would hold up
+    /// the program's own topics.
+    unopened: Option<Backlog>,
+    rosout: Option<Rosout>,
+    parameter_services: Option<ParameterServices>,
+    signals: Signals,
+    is_stopping: bool,
 }
 
 impl Ros {
-    pub(crate) fn new(mut node: Node, stop: Arc<AtomicBool>) -> Result<Self> {
-        let given = std::mem::take(&mut *node.params.lock().expect("no other thread has the node"));
-        let given = given.into_iter().map(|(name, given)| (name, given.value));
-        let mut parameters = Parameters::new(given.collect());
+    pub(crate) fn new(
+        mut node: Node,
+        runtime: Runtime,
+        signals: Signals,
+        backlog: Backlog,
+    ) -> Result<Self> {
+        let mut parameters = Parameters::new(arguments::given_to(&node)?);
         let about = "Take the time from /clock, as a simulator publishes it.";
         let simulator = if parameters.get("use_sim_time", false, about)? {
             let latest = QosProfile::default().best_effort().keep_last(1);
@@ -39,7 +47,28 @@ impl Ros {
         } else {
             None
         };
-        Ok(Self { clock: Clock::new(simulator), parameters, parameter_services: None, node, stop })
+        Ok(Self {
+            node: SpunNode::new(node)?,
+            runtime: Some(runtime),
+            clock: Clock::new(simulator),
+            parameters,
+            unopened: Some(backlog),
+            rosout: None,
+            parameter_services: None,
+            signals,
+            is_stopping: false,
+        })
+    }
+
+    /// Runs `program` to its end on the current-thread runtime.
+    ///
+    /// # Panics
+    /// If it is called from within such a program.
+    pub fn block_on<T>(&mut self, program: impl AsyncFnOnce(&mut Self) -> T) -> T {
+        let runtime = self.runtime.take().expect("an async program must await `wait`, not block");
+        let outcome = runtime.block_on(program(self));
+        self.runtime = Some(runtime);
+        outcome
     }
 
     /// Reads all of the program's parameters, logs the values in effect, and warns of any given
@@ -56,28 +85,64 @@ impl Ros {
         Ok(settings)
     }
 
-    /// Waits until something arrives or `timeout` is over, and may return sooner. Drain every
-    /// [`Inbox`] afterwards. Gives `false` once SIGINT or SIGTERM has come; it still spins then, so
-    /// that last words can be exchanged.
-    pub fn spin(&mut self, timeout: Duration) -> bool {
-        let services = self.parameter_services.get_or_insert_with(|| {
-            ParameterServices::new(&mut self.node)
-                .inspect_err(|error| tracing::warn!("`ros2 param` will not work: {error}"))
-        });
-        self.node.spin_once(timeout.min(LONGEST_WAIT));
-        self.clock.update();
-        if let Ok(services) = services {
-            services.respond(&self.parameters.declared);
+    /// Spins once: waits until something arrives or `timeout` is over, and may return sooner. It is
+    /// cancel-safe, and belongs last in a biased `select!`.
+    ///
+    /// Gives `false` once SIGINT, SIGTERM, SIGHUP or SIGQUIT has come. It still spins then, so that
+    /// last words can be exchanged.
+    pub async fn wait(&mut self, timeout: Duration) -> bool {
+        if let Some(backlog) = self.unopened.take() {
+            self.open(backlog);
         }
-        !self.stop.load(Ordering::Relaxed)
+        self.serve();
+        let timeout = timeout.min(LONGEST_SPIN);
+        // A spin from an earlier call may outlast this one's timeout.
+        let is_earlier = self.node.is_spinning();
+        tokio::select! {
+            biased;
+            () = self.signals.next() => self.is_stopping = true,
+            () = self.node.spin(timeout) => self.serve(),
+            () = tokio::time::sleep(timeout), if is_earlier => {}
+        }
+        !self.is_stopping
     }
 
-    /// [`Ros::spin`] until `deadline`, which is a time as [`Ros::now`] gives it.
-    pub fn spin_until(&mut self, deadline: Duration) -> bool {
+    /// [`Ros::wait`] until `deadline`, which is a time as [`Ros::now`] gives it.
+    pub async fn wait_until(&mut self, deadline: Duration) -> bool {
+        self.clock.update();
         let remaining = deadline.saturating_sub(self.now());
         // Simulated time moves only with a message, and that ends the wait.
         let waits_for_clock = self.clock.is_simulated() && !remaining.is_zero();
-        self.spin(if waits_for_clock { LONGEST_WAIT } else { remaining })
+        self.wait(if waits_for_clock { LONGEST_SPIN } else { remaining }).await
+    }
+
+    /// [`Ros::wait`], for a program that is not async.
+    pub fn spin(&mut self, timeout: Duration) -> bool {
+        self.block_on(async |ros| ros.wait(timeout).await)
+    }
+
+    /// [`Ros::wait_until`], for a program that is not async.
+    pub fn spin_until(&mut self, deadline: Duration) -> bool {
+        self.block_on(async |ros| ros.wait_until(deadline).await)
+    }
+
+    fn open(&mut self, backlog: Backlog) {
+        if !arguments::has_option("--disable-rosout-logs") {
+            let warn = |error: &_| tracing::warn!("nothing will reach /rosout: {error}");
+            self.rosout = Rosout::new(&mut self.node, backlog).inspect_err(warn).ok();
+        }
+        let warn = |error: &_| tracing::warn!("`ros2 param` will not work: {error}");
+        self.parameter_services = ParameterServices::new(&mut self.node).inspect_err(warn).ok();
+    }
+
+    fn serve(&mut self) {
+        self.clock.update();
+        if let Some(services) = &mut self.parameter_services {
+            services.respond(&self.parameters.declared);
+        }
+        if let Some(rosout) = &mut self.rosout {
+            rosout.publish(|| self.clock.stamp());
+        }
     }
 
     /// Time since the start, simulated under `use_sim_time`. It never goes back, even when the
@@ -98,7 +163,7 @@ impl Ros {
 
     /// The ROS time, for stamping messages.
     pub fn stamp(&self) -> Time {
-        r2r::Clock::to_builtin_time(&self.clock.ros_time())
+        self.clock.stamp()
     }
 
     /// A header in `frame`, stamped now.
@@ -133,5 +198,17 @@ impl Ros {
     ) -> Result<Inbox<ServiceRequest<S>>> {
         let stream = self.node.create_service(name, QosProfile::default());
         Ok(Inbox::new(stream.with_context(|| format!("cannot offer the service {name:?}"))?))
+    }
+}
+
+impl Drop for Ros {
+    fn drop(&mut self) {
+        if let Some(rosout) = &mut self.rosout {
+            rosout.finish(&self.clock.stamp());
+        }
+        // It would otherwise wait for a search to end.
+        if let Some(runtime) = self.runtime.take() {
+            runtime.shutdown_background();
+        }
     }
 }

@@ -41,9 +41,9 @@ class Session:
         self.processes.append(process)
         return process
 
-    def start(self, program, namespace=None, remap=None, **parameters):
+    def start(self, program, namespace=None, remap=None, arguments=(), **parameters):
         """Starts one of the built ROS programs, with keyword arguments as its parameters."""
-        command = [Path(os.environ["LINAR_BIN"]) / program, "--ros-args"]
+        command = [Path(os.environ["LINAR_BIN"]) / program, "--ros-args", *arguments]
         if namespace:
             command += ["-r", f"__ns:=/{namespace}"]
         for old, new in (remap or {}).items():
