@@ -16,7 +16,7 @@ linar_node:
     speed: 0.25
     # The share of the range by which a pose may wander before the robot counts as moved.
     pose_tolerance: 0.03
-    # No goal may lie outside [min_x, min_y, max_x, max_y]. Set it, unless a map bounds the floor.
+    # No robot drives outside [min_x, min_y, max_x, max_y]. Set it, unless a map bounds the floor.
     # geofence: [-5.0, -5.0, 5.0, 5.0]
     # The longest single move, in metres of path. The default is ten times the range.
     # max_move: 10.0
@@ -34,9 +34,12 @@ kobuki_bridge:
     max_turn_rate: 1.5
     # m/s squared.
     max_acceleration: 0.5
-    # `odometry` counts from the fleet file's start pose. Otherwise, the type of the messages on
-    # `pose_topic`: pose_stamped (motion capture), pose_with_covariance (AMCL) or odometry_topic.
+    # `odometry` counts from the fleet file's start pose, and `tf` follows AMCL or slam_toolbox.
+    # Otherwise, the type of the messages on `pose_topic`: pose_stamped (motion capture),
+    # pose_with_covariance or odometry_topic.
     pose_source: odometry
+    # Publish map to odom on the robot's TF.
+    publish_tf: false
     # `builtin` drives by itself. `nav2` hands each goal to Nav2's navigate_to_pose.
     navigator: builtin
     # Send TwistStamped. The Kobuki driver and both simulations take plain Twist.

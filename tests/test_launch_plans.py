@@ -42,12 +42,46 @@ def plan(tmp_path):
 def test_a_real_robot_gets_its_id_its_start_pose_and_a_driver(plan):
     nodes = nodes_of(plan("robot", namespace="/ada", device_port="/dev/ttyUSB1"))
     time = {"use_sim_time": False}
+    driver = {"base_frame": "base_footprint", "diagnostic_updater.use_fqn": True}
+    start = {"start_x": 10.0, "start_y": 2.0, "start_yaw": 0.5}
     assert {name: node.parameters for name, node in nodes.items()} == {
-        "/ada/kobuki": {"device_port": "/dev/ttyUSB1", "base_frame": "base_footprint", **time},
+        "/ada/kobuki": {"device_port": "/dev/ttyUSB1", **driver, **time},
         "/ada/linar_node": {"id": 1, **SHARED, **MEMBERS, **time},
-        "/ada/kobuki_bridge": {"start_x": 10.0, "start_y": 2.0, "start_yaw": 0.5, **time},
+        "/ada/kobuki_bridge": {**start, "require_sensors": True, **time},
     }
-    assert nodes["/ada/kobuki"].remappings["/tf"] == "tf"
+    own = {f"/{topic}": topic for topic in ("tf", "tf_static", "diagnostics")}
+    assert (nodes["/ada/kobuki"].remappings, nodes["/ada/kobuki"].base_port) == (
+        own,
+        "/dev/ttyUSB1",
+    )
+
+
+@pytest.mark.parametrize(("pose", "start"), [("mark", [10, 2, 0.5]), ("-1, 2.5,3", [-1, 2.5, 3])])
+def test_the_operator_can_say_where_the_robot_stands(plan, pose, start):
+    bridge = nodes_of(plan("robot", namespace="ada", pose=pose))["/ada/kobuki_bridge"].parameters
+    assert [bridge[f"start_{name}"] for name in ("x", "y", "yaw", "confirmed")] == [*start, True]
+
+
+def test_the_bridge_gets_the_nodes_geofence(plan):
+    params = "linar_node: {ros__parameters: {geofence: [0, 0, 20, 9.5]}}"
+    bridge = nodes_of(plan("swarm", params=params))["/ada/kobuki_bridge"]
+    assert bridge.parameters["geofence"] == [0, 0, 20, 9.5]
+
+
+def test_a_driver_in_another_namespace_is_joined_with_its_hazard_sensors(plan):
+    elsewhere = {"use_driver": False, "base_namespace": "/", "velocity_topic": "/cmd_vel"}
+    node, bridge = plan("robot", namespace="ada", tf_topic="/tf", **elsewhere).programs
+    assert node.remappings == {"sensors/battery_state": "/sensors/battery_state"}
+    assert bridge.remappings.pop("commands/velocity") == "/cmd_vel"
+    assert all(new == f"/{old}" for old, new in bridge.remappings.items())
+    assert {"odom", "sensors/core", "events/cliff", "tf", "tf_static"} <= bridge.remappings.keys()
+
+
+@pytest.mark.parametrize("launch_file", PLANNERS)
+def test_zenoh_is_told_what_it_needs(plan, launch_file):
+    zenoh = plan(launch_file, namespace="ada", environment={"RMW_IMPLEMENTATION": "rmw_zenoh_cpp"})
+    assert "rmw_zenohd" in zenoh.warnings[-1]
+    assert plan(launch_file, namespace="ada").warnings == []
 
 
 def test_a_robot_can_use_a_driver_that_already_runs(plan):
@@ -107,6 +141,8 @@ def test_a_simulation_stays_on_loopback_unless_told_otherwise(plan, launch_file)
     assert (environment["GZ_IP"], environment["ROS_STATIC_PEERS"]) == ("127.0.0.1", "")
     cyclone = plan(launch_file, environment={"RMW_IMPLEMENTATION": "rmw_cyclonedds_cpp"})
     assert cyclone.environment["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
+    profile = ElementTree.parse(cyclone.environment["CYCLONEDDS_URI"].removeprefix("file://"))
+    assert {part.get("address") for part in profile.iterfind(".//*[@address]")} == {"127.0.0.1"}
     unconfined = plan(launch_file, loopback=False).environment
     assert unconfined.keys() <= {"GZ_PARTITION", "GZ_SIM_RESOURCE_PATH"}
 
@@ -118,6 +154,11 @@ CROWD = yaml.dump({**SHARED, "robots": [{"name": f"r{n}", "x": n, "y": 0} for n 
     ("launch_file", "arguments", "expected"),
     [
         ("robot", {"namespace": "eve"}, "no robot is named 'eve'; there are ada, mast"),
+        ("robot", {"namespace": "ada", "pose": "1,2"}, "`pose` must be X,Y,YAW"),
+        ("robot", {"namespace": "ada", "pose": "1,nan,0"}, "`pose` must be X,Y,YAW"),
+        ("robot", {"namespace": "ada", "pose": "1,2,90"}, "the yaw of `pose` is in radians"),
+        ("robot", {"namespace": "mast", "pose": "mark"}, "mast is static"),
+        ("robot", {"namespace": "ada", "base_namespace": "/"}, "pass use_driver:=false"),
         ("swarm", {"use_rviz": "nope"}, "`use_rviz` must be true or false, not 'nope'"),
         ("swarm", {"fleet": CROWD}, "60 robots need 123 processes"),
         ("swarm", {"fleet": FLEET.replace("14, y: 4", "10, y: 2.3")}, "ada and mast start 0.300 m"),

@@ -54,4 +54,9 @@
       <locator><udpv4><address>239.255.0.1</address></udpv4></locator>
     </multicastLocatorList>
   </data_reader>
+  <data_reader profile_name="/swarm/traffic">
+    <multicastLocatorList>
+      <locator><udpv4><address>239.255.0.1</address></udpv4></locator>
+    </multicastLocatorList>
+  </data_reader>
 </profiles>

@@ -21,6 +21,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 from launch import Action, LaunchContext, LaunchDescription
 from linar_launch.arguments import DESCRIPTIONS, Request, defaults
 from linar_launch.document import LaunchError
+from linar_launch.keeper import Keeper
 from linar_launch.plan import Command, Node, Plan, Role
 from linar_launch.planner import PLANNERS
 from linar_launch.roster import Roster
@@ -63,12 +64,10 @@ def _carry_out(plan: Plan) -> list[Action]:
     for note in plan.notes:
         logger.info(note)
 
-    actions = []
+    actions, keeper = [], Keeper()
     for program in programs:
         process = _process(program, plan.environment)
-        if isinstance(program, Node) and program.role is Role.KILLABLE:
-            actions.append(_enrol(process, program.robot, roster))
-        actions.append(process)
+        actions += [_enrol(process, program, keeper, roster), process]
     return actions
 
 
@@ -119,8 +118,12 @@ def _literal(value: object) -> object:
     return value
 
 
-def _enrol(process: ExecuteProcess, robot: str, roster: Roster) -> Action:
+def _enrol(
+    process: ExecuteProcess, program: Node | Command, keeper: Keeper, roster: Roster
+) -> Action:
     def on_start(event: ProcessStarted, _: LaunchContext) -> None:
-        roster.record(robot, event.pid)
+        keeper.keep(event.pid, program.base_port if isinstance(program, Node) else "")
+        if isinstance(program, Node) and program.role is Role.KILLABLE:
+            roster.record(program.robot, event.pid)
 
     return RegisterEventHandler(OnProcessStart(target_action=process, on_start=on_start))

@@ -1,4 +1,4 @@
-"""The `params_file`, resolved for each node here: r2r would ignore keys such as `/**/name`."""
+"""The `params_file`, resolved for each node here, so that the fleet file can override it."""
 
 import re
 from dataclasses import dataclass

@@ -28,6 +28,8 @@ class Node:
     parameters: Parameters = field(default_factory=dict)
     remappings: dict[str, str] = field(default_factory=dict)
     arguments: list[str] = field(default_factory=list)
+    base_port: str = ""
+    """The serial port of the Kobuki that it drives."""
 
     @property
     def full_name(self) -> str:

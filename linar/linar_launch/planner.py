@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
-from linar_launch import gazebo, rviz
+from linar_launch import gazebo, middleware, rviz, wiring
 from linar_launch.arguments import Request
 from linar_launch.document import LaunchError
 from linar_launch.fleet import Fleet, Robot, read_fleet
@@ -31,15 +31,14 @@ _MANY_BOXES = 1000
 def plan_robot(request: Request) -> Plan:
     planner = _Planner(request, request.flag("use_sim_time"))
     robot = planner.read_fleet().robot(request.values["namespace"].strip("/"))
-    base_topics = {"odom": request.values["odom_topic"]}
-    if request.flag("use_driver") and not robot.static:
-        planner.add_driver(robot, base_topics)
-    bridge_topics = {
-        **base_topics,
-        "commands/velocity": request.values["velocity_topic"],
-        "external_pose": request.values["pose_topic"],
-    }
-    planner.add_robot(robot, Role.ESSENTIAL, bridge_topics)
+    topics, start = wiring.topics(request), wiring.confirmed_start(request)
+    if start and robot.static:
+        raise LaunchError(f"`pose` is for robots that drive, and {robot.name} is static")
+    has_driver = request.flag("use_driver") and not robot.static
+    if has_driver:
+        planner.add_driver(robot, wiring.driver_topics(topics))
+    planner.add_robot(robot, Role.ESSENTIAL, topics, start, has_driver)
+    middleware.advise(planner.plan, request.environment, spans_machines=True)
     return planner.plan
 
 
@@ -65,6 +64,7 @@ def plan_gazebo(request: Request) -> Plan:
 def plan_monitor(request: Request) -> Plan:
     planner = _Planner(request, request.flag("use_sim_time"))
     planner.add_views(planner.read_fleet() if request.values["fleet"] else None, Role.ESSENTIAL)
+    middleware.advise(planner.plan, request.environment, spans_machines=True)
     return planner.plan
 
 
@@ -119,34 +119,39 @@ class _Planner:
         parameters = {**(fallbacks or {}), **from_file, **fixed}
         self.plan.programs.append(replace(node, parameters=parameters))
 
-    def add_robot(self, robot: Robot, role: Role, bridge_topics: dict[str, str]) -> None:
+    def add_robot(
+        self, robot: Robot, role: Role, topics: dict[str, str], start: Parameters, has_driver: bool
+    ) -> None:
         own: Parameters = {**self._settings, **self._floor, "id": robot.id}
         if robot.static:
             own |= {"mobile": False, "position": [robot.x, robot.y]}
-        self.add_node(Node("linar", "linar_node", "linar_node", role, robot.name, own))
-        if not robot.static:
-            own = {"start_x": robot.x, "start_y": robot.y, "start_yaw": robot.yaw, **self._floor}
-            if "radius" in self._settings:
-                own["radius"] = self._settings["radius"]
-            bridge = Node("linar", "kobuki_bridge", "kobuki_bridge", role, robot.name, own)
-            self.add_node(replace(bridge, remappings=_changed(bridge_topics)))
+        battery = {old: new for old, new in topics.items() if old == "sensors/battery_state"}
+        node = Node("linar", "linar_node", "linar_node", role, robot.name, own, battery)
+        self.add_node(node)
+        if robot.static:
+            return
+        own = {"start_x": robot.x, "start_y": robot.y, "start_yaw": robot.yaw}
+        own |= start | self._floor
+        if "radius" in self._settings:
+            own["radius"] = self._settings["radius"]
+        # The Kobuki driver always publishes its sensors, so their absence is then a fault.
+        fallbacks: Parameters = {"require_sensors": True} if has_driver else {}
+        if geofence := self._parameters.for_node(node.full_name).get("geofence"):
+            fallbacks["geofence"] = geofence
+        bridge = Node("linar", "kobuki_bridge", "kobuki_bridge", role, robot.name, own, topics)
+        self.add_node(bridge, fallbacks)
 
     def add_driver(self, robot: Robot, topics: dict[str, str]) -> None:
-        driver = Node(
-            "kobuki_node",
-            "kobuki_ros_node",
-            "kobuki",
-            Role.ESSENTIAL,
-            robot.name,
-            {"device_port": self._request.values["device_port"]},
-            # Every driver names its frames alike, so each robot keeps its own TF, as in Nav2.
-            {**_changed(topics), "/tf": "tf", "/tf_static": "tf_static"},
-        )
-        self.add_node(driver, {"base_frame": "base_footprint"})
+        port = self._request.values["device_port"]
+        own: Parameters = {"device_port": port}
+        driver = Node("kobuki_node", "kobuki_ros_node", "kobuki", Role.ESSENTIAL, robot.name, own)
+        # With its full name, its diagnostics tell which robot they are of.
+        fallbacks: Parameters = {"base_frame": "base_footprint", "diagnostic_updater.use_fqn": True}
+        self.add_node(replace(driver, remappings=topics, base_port=port), fallbacks)
 
     def add_simulated_fleet(self, fleet: Fleet) -> None:
         for robot in fleet.robots:
-            self.add_robot(robot, Role.KILLABLE, {})
+            self.add_robot(robot, Role.KILLABLE, {}, {}, has_driver=False)
         self.add_views(fleet, Role.OPTIONAL)
         processes = sum(isinstance(program, Node) for program in self.plan.programs)
         if processes > _MAX_PROCESSES:
@@ -159,8 +164,10 @@ class _Planner:
             self.plan.warnings.append(
                 f"{fleet.path}: the simulator builds no walls from `map_topic`: give `map` too"
             )
-        if self._request.flag("loopback"):
-            self._stay_on_loopback()
+        request = self._request
+        if request.flag("loopback"):
+            middleware.stay_on_loopback(self.plan, request.environment, request.config)
+        middleware.advise(self.plan, request.environment, spans_machines=False)
         self.plan.notes.append(f"To kill a robot: ros2 run linar kill_robot {fleet.robots[0].name}")
 
     def add_gazebo(self, fleet: Fleet) -> None:
@@ -218,24 +225,3 @@ class _Planner:
             text = rviz.fitted_layout(request.config / "rviz/linar.rviz", fleet, self._walls, frame)
             layout = self.add_file("linar.rviz", text)
         self.add_node(Node("rviz2", "rviz2", "rviz2", Role.OPTIONAL, arguments=["-d", layout]))
-
-    def _stay_on_loopback(self) -> None:
-        self.plan.environment |= {
-            "GZ_IP": "127.0.0.1",
-            "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
-            "ROS_DISCOVERY_SERVER": "",
-            "ROS_STATIC_PEERS": "",
-        }
-        middleware = self._request.environment.get("RMW_IMPLEMENTATION") or "rmw_fastrtps_cpp"
-        if middleware.startswith("rmw_fastrtps"):
-            # LOCALHOST finds only 32 processes, and still listens on every interface.
-            profile = str(self._request.config / "dds/loopback.xml")
-            self.plan.environment |= {
-                "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",
-                "FASTRTPS_DEFAULT_PROFILES_FILE": profile,
-                "FASTDDS_DEFAULT_PROFILES_FILE": profile,
-            }
-
-
-def _changed(topics: dict[str, str]) -> dict[str, str]:
-    return {usual: wanted for usual, wanted in topics.items() if usual != wanted}

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from linar_launch.document import LaunchError
+from linar_launch.processes import identity
 
 
 class Roster:
@@ -30,14 +31,14 @@ class Roster:
             entry.unlink()
 
     def record(self, robot: str, pid: int) -> None:
-        if identity := _identity(pid):
-            (self._folder / f"{robot}.{pid}.pid").write_text(identity)
+        if known_as := identity(pid):
+            (self._folder / f"{robot}.{pid}.pid").write_text(known_as)
 
     def running(self) -> dict[str, list[int]]:
         robots: dict[str, list[int]] = {}
         for entry in sorted(self._folder.glob("*.*.pid")):
             robot, _, pid = entry.stem.rpartition(".")
-            if pid.isdecimal() and _identity(int(pid)) == entry.read_text():
+            if pid.isdecimal() and identity(int(pid)) == entry.read_text():
                 robots.setdefault(robot, []).append(int(pid))
         return robots
 
@@ -54,17 +55,6 @@ class Roster:
                 with contextlib.suppress(ProcessLookupError):
                     os.kill(pid, signal.SIGKILL)
         return {name: running[name] for name in names}
-
-
-def _identity(pid: int) -> str | None:
-    """Tells a living process from any other that had, or will have, its id."""
-    try:
-        fields = Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2].split()
-        boot = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
-    except OSError:
-        return None
-    state, start_time = fields[0], int(fields[19])
-    return None if state == b"Z" else f"{boot} {start_time}"
 
 
 def main() -> int:
