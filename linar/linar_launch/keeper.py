@@ -1,8 +1,8 @@
 """Ends what a launch has started, however the launch itself ends.
 
-`ros2 launch` stops its programs only on Ctrl-C. After SIGTERM, SIGHUP or SIGKILL a robot would drive
-on. So a keeper runs in a session of its own, and holds a pipe from the launch, whose closing no
-signal can prevent.
+`ros2 launch` stops its programs only on Ctrl-C. After SIGTERM, SIGHUP or SIGKILL a robot would
+drive on. So a keeper runs in a session of its own, and holds a pipe from the launch, whose closing
+no signal can prevent.
 """
 
 import contextlib
