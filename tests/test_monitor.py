@@ -10,12 +10,13 @@ import termios
 import pytest
 import yaml
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from geometry_msgs.msg import Point, Point32
+from geometry_msgs.msg import Point, Point32, PoseWithCovarianceStamped
 from nav_msgs.msg import OccupancyGrid
+from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
 
 from harness import LATCHED, ROOT
-from linar_msgs.msg import Move, Place, RobotPath, RobotStatus
+from linar_msgs.msg import Condition, Move, Place, RobotCondition, RobotPath, RobotStatus
 from maps import cells, map_message, write_map
 
 LAYOUT = yaml.safe_load((ROOT / "config/rviz/linar.rviz").read_text())["Visualization Manager"]
@@ -42,6 +43,17 @@ def chain_under_repair():
 def broadcast(ros, statuses):
     publisher = ros.publisher(RobotStatus, "/swarm/status")
     ros.node.create_timer(0.1, lambda: [publisher.publish(status) for status in statuses])
+
+
+def broadcast_conditions(ros, conditions):
+    publisher = ros.publisher(RobotCondition, "/swarm/condition")
+    ros.node.create_timer(0.1, lambda: [publisher.publish(each) for each in conditions])
+
+
+def condition(number, pose=Condition.POSE_TRUSTED, flags=0):
+    bridge = Condition(pose=pose, flags=flags, fit=not flags, battery_level=math.nan)
+    known = {"heading": 1.0, "battery_level": math.nan, "geofence": [-1.0, -1.0, 5.0, 3.0]}
+    return RobotCondition(id=number, bridge=[bridge], **known)
 
 
 def texts(array):
@@ -86,11 +98,38 @@ def test_the_markers_suit_rviz_and_the_shipped_layout(ros):
     corners = [Point32(x=4.0), Point32(x=4.0, y=1.5), Point32(x=2.5, y=1.5)]
     ros.publisher(RobotPath, "/swarm/path").publish(RobotPath(id=3, frame="map", corners=corners))
     ros.wait_for(lambda: sum(m.ns.endswith("_paths") for m in arrays[-1].markers) == 2, "the paths")
+    broadcast_conditions(ros, [condition(2, flags=Condition.BUMPER)])
+    ros.wait_for(lambda: "r2\nJoint\nbumper" in texts(arrays[-1]), "the condition")
     assert {marker.ns for marker in arrays[-1].markers[1:]} == set(DISPLAY["Namespaces"])
-    assert {"k = 1 (target 2): repairing", "r2\nJoint", "#9\nfailed"} <= set(texts(arrays[-1]))
+    assert {"k = 1 (target 2): repairing", "r1\nTrusted", "#9\nfailed"} <= set(texts(arrays[-1]))
     for array in arrays:
         assert_rviz_accepts(array)
     assert monitor.stop() == 0
+
+
+def test_robots_get_frames_and_a_pose_estimate_reaches_only_a_lone_doubter(ros):
+    monitor = ros.start("linar_monitor")
+    frames = ros.record(TFMessage, "/tf")
+    told = {n: ros.record(PoseWithCovarianceStamped, f"/r{n}/initialpose") for n in (1, 2)}
+    (tool,) = (tool for tool in LAYOUT["Tools"] if tool["Class"].endswith("SetInitialPose"))
+    clicks = ros.publisher(PoseWithCovarianceStamped, tool["Topic"]["Value"])
+    conditions = [condition(n, Condition.POSE_DOUBTED) for n in (1, 2)]
+    broadcast(ros, chain_under_repair())
+    broadcast_conditions(ros, conditions)
+    ros.wait_for_log(monitor, "a pose is in doubt; 3 heard, 1 failed; in doubt: r1, r2")
+    clicks.publish(PoseWithCovarianceStamped())
+    ros.wait_for_log(monitor, "dropping the pose estimate, as 2 poses are in doubt")
+
+    conditions[0] = condition(1)
+    ros.wait_for_log(monitor, "in doubt: r2")
+    ros.node.create_timer(0.3, lambda: clicks.publish(PoseWithCovarianceStamped()))
+    ros.wait_for(lambda: told[2] and frames, "the estimate, and the frames")
+    assert told[1] == []
+    by_name = {frame.child_frame_id: frame for frame in frames[-1].transforms}
+    assert list(by_name) == ["linar/r1", "linar/r2", "linar/r3"]
+    second = by_name["linar/r2"]
+    assert (second.header.frame_id, second.transform.translation.x) == ("map", 2.0)
+    assert second.transform.rotation.z == pytest.approx(math.sin(0.5))
 
 
 def test_the_map_and_the_mask_are_shown_where_the_layout_looks_for_them(ros):
@@ -187,11 +226,13 @@ def test_the_monitor_only_listens(ros):
         return {name for name, _ in ask("linar_monitor", "/")} - {"/rosout"}
 
     publishes = ros.node.get_publisher_names_and_types_by_node
-    ros.wait_for(lambda: len(topics(publishes)) >= 2, "its publishers")
-    assert topics(publishes) == {"/diagnostics", "/linar/markers"}
+    ros.wait_for(lambda: len(topics(publishes)) >= 3, "its publishers")
+    assert topics(publishes) == {"/diagnostics", "/linar/markers", "/tf"}
     assert topics(ros.node.get_subscriber_names_and_types_by_node) == {
         "/swarm/status",
         "/swarm/path",
+        "/swarm/condition",
+        "/linar/initialpose",
     }
 
 

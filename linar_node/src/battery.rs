@@ -6,6 +6,12 @@ use anyhow::Result;
 use linar_ros::{Inbox, Ros};
 use r2r::{QosProfile, sensor_msgs::msg::BatteryState};
 
+use crate::gauge::Gauge;
+
+/// A charge is low only after this many low readings in a row, however slowly they come.
+const LOW_READINGS: u32 = 3;
+/// A level is shown for this long after its reading, and any rest.
+const FRESH: Duration = Duration::from_secs(60);
 /// This many readings, none of them low, earn a rest if they came within [`BUSY_SPAN`].
 const BUSY_READINGS: u32 = 100;
 const BUSY_SPAN: Duration = Duration::from_secs(5);
@@ -27,62 +33,98 @@ impl BatteryWatch {
         Self { battery: Battery::new(low, low_time), listening: Listening::From(Duration::ZERO) }
     }
 
-    /// Whether a reading has just shown that the robot must leave.
-    pub(crate) fn poll(&mut self, ros: &mut Ros) -> Result<bool> {
-        let now = ros.now();
+    /// Subscribes, once a rest is over.
+    pub(crate) fn resume(&mut self, ros: &mut Ros) -> Result<()> {
+        if matches!(self.listening, Listening::From(time) if time <= ros.now()) {
+            let latest = QosProfile::default().best_effort().keep_last(1);
+            let readings = ros.subscribe("sensors/battery_state", latest)?;
+            self.listening = Listening::Now { readings, good: 0, counted_from: ros.now() };
+        }
+        Ok(())
+    }
+
+    pub(crate) async fn next(&mut self) -> BatteryState {
         match &mut self.listening {
-            Listening::From(time) if now < *time => {}
-            Listening::From(_) => {
-                let latest = QosProfile::default().best_effort().keep_last(1);
-                let readings = ros.subscribe("sensors/battery_state", latest)?;
-                self.listening = Listening::Now { readings, good: 0, counted_from: now };
-            }
-            Listening::Now { readings, good, counted_from } => {
-                let Some(reading) = readings.drain().last() else { return Ok(false) };
-                if self.battery.is_spent(now, &reading) {
-                    return Ok(true);
-                }
-                *good += 1;
-                if self.battery.low_since.is_some() || now - *counted_from > BUSY_SPAN {
-                    (*good, *counted_from) = (0, now);
-                } else if *good >= BUSY_READINGS {
-                    self.listening = Listening::From(now + self.battery.low_time * 3);
-                }
+            Listening::Now { readings, .. } => readings.latest().await,
+            Listening::From(_) => std::future::pending().await,
+        }
+    }
+
+    /// Whether this reading shows that the robot must leave. `witness` is the bridge's own level.
+    pub(crate) fn hear(
+        &mut self,
+        now: Duration,
+        state: &BatteryState,
+        witness: Option<f32>,
+    ) -> bool {
+        let is_spent = self.battery.is_spent(now, state, witness);
+        if let Listening::Now { good, counted_from, .. } = &mut self.listening {
+            *good += 1;
+            if self.battery.low_since.is_some() || now - *counted_from > BUSY_SPAN {
+                (*good, *counted_from) = (0, now);
+            } else if *good >= BUSY_READINGS {
+                self.listening = Listening::From(now + self.battery.rest());
             }
         }
-        Ok(false)
+        is_spent
+    }
+
+    /// The charge from 0 to 1, if it is known.
+    pub(crate) fn level(&self, now: Duration) -> Option<f64> {
+        let (read_at, level) = self.battery.level?;
+        (now < read_at + self.battery.rest() + FRESH).then_some(level)
     }
 }
 
 struct Battery {
     low: f64,
     low_time: Duration,
-    /// The message defines `percentage` as 0 to 1, but the Kobuki driver sends 0 to 100.
-    full: f64,
-    low_since: Option<Duration>,
+    gauge: Gauge,
+    level: Option<(Duration, f64)>,
+    /// With the number of low readings since.
+    low_since: Option<(Duration, u32)>,
+    has_warned: bool,
 }
 
 impl Battery {
     fn new(low: f64, low_time: Duration) -> Self {
-        Self { low, low_time, full: 1.0, low_since: None }
+        Self {
+            low,
+            low_time,
+            gauge: Gauge::default(),
+            level: None,
+            low_since: None,
+            has_warned: false,
+        }
+    }
+
+    fn rest(&self) -> Duration {
+        self.low_time * 3
     }
 
     /// Takes a reading, and tells whether the charge has now been low for long enough.
-    fn is_spent(&mut self, now: Duration, state: &BatteryState) -> bool {
-        // A full battery on the 0 to 1 scale may read a little over 1.
-        const SURELY_PERCENT: f64 = 1.5;
-        let reading = f64::from(state.percentage);
-        if (SURELY_PERCENT..=100.0).contains(&reading) {
-            self.full = 100.0;
+    fn is_spent(&mut self, now: Duration, state: &BatteryState, witness: Option<f32>) -> bool {
+        let level =
+            self.gauge.read(state, witness.is_some_and(|level| f64::from(level) < self.low));
+        self.level = level.map(|level| (now, level));
+        if level.is_none() && state.present && !std::mem::replace(&mut self.has_warned, true) {
+            let BatteryState { percentage, voltage, .. } = state;
+            tracing::warn!(
+                "the battery reads {percentage} at {voltage} V, which is no measurement"
+            );
         }
-        let measured = state.present || reading > 0.0;
-        let charging =
-            state.power_supply_status == BatteryState::POWER_SUPPLY_STATUS_CHARGING as u8;
-        if !measured || charging || !(0.0..self.low * self.full).contains(&reading) {
+        let is_powered = [
+            BatteryState::POWER_SUPPLY_STATUS_CHARGING as u8,
+            BatteryState::POWER_SUPPLY_STATUS_FULL as u8,
+        ]
+        .contains(&state.power_supply_status);
+        if is_powered || level.is_none_or(|level| level >= self.low) {
             self.low_since = None;
             return false;
         }
-        now - *self.low_since.get_or_insert(now) >= self.low_time
+        let (since, readings) = self.low_since.get_or_insert((now, 0));
+        *readings = readings.saturating_add(1);
+        now - *since >= self.low_time && *readings >= LOW_READINGS
     }
 }
 
@@ -98,7 +140,8 @@ mod tests {
     fn leaves_at(readings: impl IntoIterator<Item = BatteryState>) -> Option<u64> {
         let mut battery = Battery::new(0.15, Duration::from_secs(2));
         let mut timed = (0..).zip(readings);
-        let spent = timed.find(|(at, state)| battery.is_spent(Duration::from_secs(*at), state));
+        let spent =
+            timed.find(|(at, state)| battery.is_spent(Duration::from_secs(*at), state, None));
         spent.map(|(at, _)| at)
     }
 
@@ -110,8 +153,10 @@ mod tests {
     }
 
     #[test]
-    fn a_kobuki_below_one_percent_is_not_taken_for_full() {
-        assert_eq!(leaves_at([2.0, 0.9, 0.9].map(reading)), Some(2));
+    fn two_low_readings_are_too_few_however_far_apart() {
+        let mut battery = Battery::new(0.15, Duration::from_secs(2));
+        let is_spent = |at| battery.is_spent(Duration::from_secs(at), &reading(0.1), None);
+        assert_eq!([0, 60, 120].map(is_spent), [false, false, true]);
     }
 
     #[test]

@@ -3,11 +3,13 @@
 //! It uses the action's own services and feedback topic, because r2r's action client cannot cancel
 //! a goal that is not yet accepted, and panics on a status code that it does not know.
 
+use std::future::pending;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Result, anyhow, ensure};
+use futures::future::{FutureExt, LocalBoxFuture};
 use linar_core::Point;
-use linar_ros::{Inbox, Pending, Ros};
+use linar_ros::{Inbox, Ros};
 use r2r::action_msgs::{msg::GoalInfo, msg::GoalStatus, srv::CancelGoal};
 use r2r::linar_msgs::action::MoveTo::{self, FeedbackMessage, GetResult, SendGoal};
 use r2r::{Client, Node, QosProfile, unique_identifier_msgs::msg::UUID, uuid::Uuid};
@@ -18,16 +20,21 @@ use crate::convert;
 const STATUS_TIMEOUT: f32 = 3.0;
 const CANCEL_WAIT_AT_EXIT: Duration = Duration::from_secs(1);
 
-enum Stage {
-    FindingServer(Pending<r2r::Result<()>>),
-    Sent(Pending<r2r::Result<SendGoal::Response>>),
-    Running(Pending<r2r::Result<GetResult::Response>>),
+/// What the server has said.
+pub(crate) enum Word {
+    Found(r2r::Result<()>),
+    Answer(r2r::Result<SendGoal::Response>),
+    End(r2r::Result<GetResult::Response>),
+    Feedback(UUID),
+    Cancelled,
 }
+
+type Reply = LocalBoxFuture<'static, Word>;
 
 struct Drive {
     id: UUID,
     target: Point,
-    stage: Stage,
+    is_sent: bool,
     heard_at: Duration,
 }
 
@@ -38,9 +45,11 @@ pub(crate) struct Driver {
     feedback: Inbox<FeedbackMessage>,
     timeout: Duration,
     drive: Option<Drive>,
+    /// What the drive waits for.
+    reply: Option<Reply>,
     /// The goal that was last called off. A cancel may overtake its goal, so feedback repeats it.
     called_off: Option<UUID>,
-    cancelling: Option<Pending<r2r::Result<CancelGoal::Response>>>,
+    cancelling: Option<Reply>,
 }
 
 impl Driver {
@@ -53,27 +62,29 @@ impl Driver {
             feedback: ros.subscribe("move_to/_action/feedback", QosProfile::default())?,
             timeout,
             drive: None,
+            reply: None,
             called_off: None,
             cancelling: None,
         })
     }
 
-    /// Starts a drive in place of any other. [`Driver::poll`] tells how it ends.
+    /// Starts a drive in place of any other. [`Driver::hear`] tells how it ends.
     pub(crate) fn start(&mut self, now: Duration, target: Point) -> Result<()> {
         self.stop();
         let goals = Node::is_available(&self.goals)?;
         let results = Node::is_available(&self.results)?;
         let cancels = Node::is_available(&self.cancels)?;
-        let found = Pending::new(async { goals.await.and(results.await).and(cancels.await) });
+        let found = async { Word::Found(goals.await.and(results.await).and(cancels.await)) };
         let id = UUID { uuid: Uuid::new_v4().as_bytes().to_vec() };
-        self.drive = Some(Drive { id, target, stage: Stage::FindingServer(found), heard_at: now });
+        self.drive = Some(Drive { id, target, is_sent: false, heard_at: now });
+        self.reply = Some(found.boxed_local());
         Ok(())
     }
 
     /// Calls the drive off. Nothing more is told of it.
     pub(crate) fn stop(&mut self) {
-        if let Some(Drive { id, stage: Stage::Sent(_) | Stage::Running(_), .. }) = self.drive.take()
-        {
+        self.reply = None;
+        if let Some(Drive { id, is_sent: true, .. }) = self.drive.take() {
             self.cancel(id);
         }
     }
@@ -82,7 +93,7 @@ impl Driver {
         let goal_info = GoalInfo { goal_id: id.clone(), ..Default::default() };
         self.called_off = Some(id);
         match self.cancels.request(&CancelGoal::Request { goal_info }) {
-            Ok(reply) => self.cancelling = Some(Pending::new(reply)),
+            Ok(reply) => self.cancelling = Some(reply.map(|_| Word::Cancelled).boxed_local()),
             Err(error) => tracing::warn!("cannot cancel the move: {error}"),
         }
     }
@@ -91,77 +102,89 @@ impl Driver {
         self.drive.is_some()
     }
 
-    /// r2r looks for a server only as a spin begins, so the caller should not sleep long.
-    pub(crate) fn is_finding_server(&self) -> bool {
-        matches!(self.drive, Some(Drive { stage: Stage::FindingServer(_), .. }))
+    /// The server's next word, for [`Driver::hear`]. It is cancel-safe.
+    pub(crate) async fn next(&mut self) -> Word {
+        tokio::select! {
+            biased;
+            word = take(&mut self.cancelling) => word,
+            feedback = self.feedback.next() => Word::Feedback(feedback.goal_id),
+            word = take(&mut self.reply) => word,
+        }
     }
 
     /// Gives the end of the drive, once: an arrival, or why there was none.
-    pub(crate) fn poll(&mut self, now: Duration) -> Option<Result<()>> {
-        self.cancelling.take_if(|reply| reply.take().is_some());
-        let heard: Vec<UUID> = self.feedback.drain().map(|feedback| feedback.goal_id).collect();
-        for id in heard {
-            match &mut self.drive {
-                Some(drive) if drive.id == id => drive.heard_at = now,
-                _ if self.cancelling.is_none() && self.called_off.as_ref() == Some(&id) => {
-                    self.cancel(id);
-                }
-                _ => {}
-            }
-        }
-        let end = self.advance(now).transpose()?;
+    pub(crate) fn hear(&mut self, now: Duration, word: Word) -> Option<Result<()>> {
+        let end = self.advance(now, word).transpose()?;
         self.stop();
         Some(end)
     }
 
-    fn advance(&mut self, now: Duration) -> Result<Option<()>> {
-        let Some(drive) = &mut self.drive else { return Ok(None) };
-        let next = match &mut drive.stage {
-            Stage::FindingServer(found) => match found.take().transpose()? {
-                Some(()) => {
-                    let target = convert::point_out(drive.target);
-                    let goal = MoveTo::Goal { target, status_timeout: STATUS_TIMEOUT };
-                    let request = SendGoal::Request { goal_id: drive.id.clone(), goal };
-                    Some(Stage::Sent(Pending::new(self.goals.request(&request)?)))
-                }
-                None => None,
-            },
-            Stage::Sent(reply) => match reply.take().transpose()? {
-                Some(reply) => {
-                    ensure!(reply.accepted, "the move_to server refused the goal");
-                    let request = GetResult::Request { goal_id: drive.id.clone() };
-                    Some(Stage::Running(Pending::new(self.results.request(&request)?)))
-                }
-                None => None,
-            },
-            Stage::Running(reply) => match reply.take().transpose()? {
-                Some(reply) => {
-                    self.drive = None;
-                    return verdict(&reply).map(Some);
-                }
-                None => None,
-            },
-        };
-        match next {
-            Some(stage) => (drive.stage, drive.heard_at) = (stage, now),
-            None if now - drive.heard_at <= self.timeout => {}
-            None if self.is_finding_server() => {
-                bail!("nobody serves move_to: is the bridge running?")
-            }
-            None => bail!("the move_to server has been silent for {:?}", self.timeout),
+    fn advance(&mut self, now: Duration, word: Word) -> Result<Option<()>> {
+        if let Word::Feedback(id) = &word
+            && self.cancelling.is_none()
+            && self.called_off.as_ref() == Some(id)
+        {
+            self.cancel(id.clone());
         }
+        let Some(drive) = &mut self.drive else { return Ok(None) };
+        match word {
+            Word::Feedback(id) if id == drive.id => {}
+            Word::Feedback(_) | Word::Cancelled => return Ok(None),
+            Word::Found(found) => {
+                found?;
+                let target = convert::point_out(drive.target);
+                let goal = MoveTo::Goal { target, status_timeout: STATUS_TIMEOUT };
+                let request = SendGoal::Request { goal_id: drive.id.clone(), goal };
+                self.reply = Some(self.goals.request(&request)?.map(Word::Answer).boxed_local());
+                drive.is_sent = true;
+            }
+            Word::Answer(answer) => {
+                ensure!(answer?.accepted, "the move_to server refused the goal");
+                let request = GetResult::Request { goal_id: drive.id.clone() };
+                self.reply = Some(self.results.request(&request)?.map(Word::End).boxed_local());
+            }
+            Word::End(end) => {
+                let end = end?;
+                self.drive = None;
+                return verdict(&end).map(Some);
+            }
+        }
+        drive.heard_at = now;
         Ok(None)
     }
 
+    /// Calls the drive off, and says why, if the server has been silent for too long.
+    pub(crate) fn check_silence(&mut self, now: Duration) -> Option<anyhow::Error> {
+        let drive = self.drive.as_ref().filter(|drive| now - drive.heard_at > self.timeout)?;
+        let error = if drive.is_sent {
+            anyhow!("the move_to server has been silent for {:?}", self.timeout)
+        } else {
+            anyhow!("nobody serves move_to: is the bridge running?")
+        };
+        self.stop();
+        Some(error)
+    }
+
     /// Cancels any drive, and stays a moment for the bridge to hear it.
-    pub(crate) fn shut_down(mut self, ros: &mut Ros) {
+    pub(crate) async fn shut_down(mut self, ros: &mut Ros) {
         self.stop();
         let asked = Instant::now();
         while self.cancelling.is_some() && asked.elapsed() < CANCEL_WAIT_AT_EXIT {
-            ros.spin(Duration::from_millis(20));
-            self.poll(ros.now());
+            tokio::select! {
+                biased;
+                word = self.next() => drop(self.hear(ros.now(), word)),
+                _ = ros.wait(Duration::from_millis(20)) => {}
+            }
         }
     }
+}
+
+/// Awaits a reply and forgets it, or waits for ever if none is due.
+async fn take(slot: &mut Option<Reply>) -> Word {
+    let Some(reply) = slot else { return pending().await };
+    let word = reply.await;
+    *slot = None;
+    word
 }
 
 fn verdict(reply: &GetResult::Response) -> Result<()> {

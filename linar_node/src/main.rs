@@ -2,17 +2,19 @@
 //! `linar_core`'s; this program carries messages, poses and time to it, and its orders out.
 
 mod battery;
+mod condition;
 mod convert;
 mod driver;
+mod gauge;
+mod last_seen;
 mod members;
 mod node;
 mod path;
-mod planner;
 mod pose;
 mod radio;
 mod settings;
 mod status;
 
 fn main() -> std::process::ExitCode {
-    linar_ros::run("linar_node", node::run)
+    linar_ros::run("linar_node", |ros| ros.block_on(node::run))
 }

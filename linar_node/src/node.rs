@@ -4,31 +4,31 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use linar_core::world::{Floor, path_length};
-use linar_core::{Config, Event, Health, Input, Output, Point, Robot, Trouble};
-use linar_ros::{FloorSource, Inbox, Ros, Throttle};
+use linar_core::{Config, Event, Health, Input, Output, Planned, Point, Robot, Trouble};
+use linar_ros::{FloorSource, Inbox, Ros, Throttle, Worker};
+use r2r::sensor_msgs::msg::BatteryState;
 use r2r::std_msgs::msg::{Bool, Empty};
 use r2r::{QosProfile, ServiceRequest, std_srvs::srv::Trigger, uuid::Uuid};
+use r2r::{geometry_msgs::msg::PoseStamped, linar_msgs::msg::Condition};
 
 use crate::battery::BatteryWatch;
+use crate::condition::{BridgeWatch, Fitness};
 use crate::convert;
-use crate::driver::Driver;
+use crate::driver::{Driver, Word};
+use crate::last_seen::{LastSeen, Whereabouts};
 use crate::path::PathRelay;
-use crate::planner::Planner;
 use crate::pose::Locator;
 use crate::radio::{self, Beacons, Packets, Terms};
 use crate::settings::Settings;
-use crate::status::Reporter;
+use crate::status::{Reporter, Senses};
 
-/// Neither a finished search nor a discovered server wakes the spin, so it then sleeps only this long.
-const SHORT_SLEEP: Duration = Duration::from_millis(4);
-
-pub(crate) fn run(ros: &mut Ros) -> Result<()> {
+pub(crate) async fn run(ros: &mut Ros) -> Result<()> {
     let namespace = ros.node.namespace()?;
     let settings = ros.read_parameters(|parameters| Settings::read(parameters, &namespace))?;
     let mut node = Node::new(ros, settings)?;
-    let ended = node.spin(ros);
+    let ended = node.serve(ros).await;
     if let Some(driver) = node.driver {
-        driver.shut_down(ros);
+        driver.shut_down(ros).await;
     }
     ended
 }
@@ -39,11 +39,19 @@ struct Node {
     robot: Option<Robot>,
     floor: FloorSource,
     poses_in_walls: Throttle,
+    /// A node with a fixed position has none of these three.
+    poses: Option<Inbox<PoseStamped>>,
+    conditions: Option<Inbox<Condition>>,
+    last_seen: Option<LastSeen>,
     locator: Locator,
+    bridge: BridgeWatch,
+    /// As the robot was last told it.
+    fitness: Fitness,
     beacons: Beacons,
     packets: Packets,
     terms: Terms,
-    planner: Planner,
+    /// A robot that can no longer plan exits, so that the others replace it.
+    planner: Worker<Planned>,
     /// A static node has none.
     driver: Option<Driver>,
     /// Made at the first drive, as each topic costs memory and discovery traffic.
@@ -54,8 +62,8 @@ struct Node {
     starts_paused: bool,
     words_to_go_on: Inbox<Empty>,
     leave_requests: Inbox<ServiceRequest<Trigger::Service>>,
-    /// Dropped once it has made the robot leave.
     battery: Option<BatteryWatch>,
+    has_left_for_battery: bool,
 }
 
 impl Node {
@@ -66,15 +74,25 @@ impl Node {
         let driver = settings.config.mobile.then(|| Driver::new(ros, settings.bridge_timeout));
         let battery = (settings.battery_low > 0.0)
             .then(|| BatteryWatch::new(settings.battery_low, settings.battery_low_time));
+        let is_located = settings.position.is_none();
+        let latest = || QosProfile::default().keep_last(1);
+        let poses = is_located.then(|| ros.subscribe("pose", latest().best_effort()));
+        let conditions =
+            is_located.then(|| ros.subscribe("linar/condition", latest().transient_local()));
         Ok(Self {
             robot: None,
             floor: FloorSource::new(ros, settings.floor.clone(), &settings.frame)?,
             poses_in_walls: Throttle::default(),
-            locator: Locator::new(ros, &settings)?,
+            poses: poses.transpose()?,
+            conditions: conditions.transpose()?,
+            last_seen: is_located.then(|| LastSeen::new(ros, &settings.frame)).transpose()?,
+            locator: Locator::new(ros.now(), &settings),
+            bridge: BridgeWatch::new(settings.pose_timeout),
+            fitness: Fitness::FULL,
             beacons,
             packets,
             terms,
-            planner: Planner::new()?,
+            planner: Worker::default(),
             driver: driver.transpose()?,
             path: None,
             reporter: Reporter::new(ros, &settings)?,
@@ -83,32 +101,87 @@ impl Node {
             words_to_go_on: ros.subscribe("/swarm/go_on", QosProfile::default())?,
             leave_requests: ros.service("linar/leave")?,
             battery,
+            has_left_for_battery: false,
             settings,
         })
     }
 
-    fn spin(&mut self, ros: &mut Ros) -> Result<()> {
+    async fn serve(&mut self, ros: &mut Ros) -> Result<()> {
+        self.tick(ros)?;
         loop {
-            self.take_floor(ros)?;
-            self.take_pose(ros)?;
-            self.take_orders(ros);
-            self.watch_battery(ros)?;
-            self.take_news(ros)?;
-            self.reporter.update(ros, self.robot.as_ref(), &self.locator, &self.floor);
-            self.relay_path(ros)?;
-            if !self.wait(ros) {
-                return Ok(());
+            let robot_deadline = self.robot.as_ref().map_or(Duration::MAX, Robot::next_deadline);
+            let deadline = self.reporter.deadline(ros.now()).min(robot_deadline);
+            // The robot's own state comes first, then the operator's word, then the swarm's.
+            tokio::select! {
+                biased;
+                condition = if_any(&mut self.conditions, Inbox::latest) => {
+                    self.bridge.hear(ros.now(), condition);
+                    self.reporter.touch();
+                    self.review_fitness(ros);
+                }
+                pose = if_any(&mut self.poses, Inbox::latest) => self.take_pose(ros, &pose)?,
+                state = if_any(&mut self.battery, BatteryWatch::next) => self.take_charge(ros, &state),
+                Bool { data: paused } = self.pauses.next() => {
+                    self.starts_paused = paused;
+                    self.handle(ros, Input::Pause(paused));
+                }
+                // It concerns those who are missing now, so a robot that has not joined forgets it.
+                _ = self.words_to_go_on.next() => self.handle(ros, Input::GoOn),
+                request = self.leave_requests.next() => self.answer_leave(ros, request),
+                packet = self.packets.next() => self.handle(ros, Input::Packet(&packet)),
+                beacon = self.beacons.next() => self.handle(ros, Input::Beacon(&beacon)),
+                packet = self.terms.next() => self.handle(ros, Input::Packet(&packet)),
+                planned = self.planner.finished() => self.handle(ros, Input::Planned(planned?)),
+                word = if_any(&mut self.driver, Driver::next) => self.take_word(ros, word),
+                running = ros.wait_until(deadline) => {
+                    if !running {
+                        return Ok(());
+                    }
+                    self.tick(ros)?;
+                }
             }
         }
     }
 
-    fn wait(&self, ros: &mut Ros) -> bool {
-        let robot_deadline = self.robot.as_ref().map_or(Duration::MAX, Robot::next_deadline);
-        let deadline = self.reporter.deadline(ros.now()).min(robot_deadline);
-        if self.planner.is_busy() || self.driver.as_ref().is_some_and(Driver::is_finding_server) {
-            ros.spin(deadline.saturating_sub(ros.now()).min(SHORT_SLEEP))
-        } else {
-            ros.spin_until(deadline)
+    /// What falls due with time. It follows every spin, so at least four times a second.
+    fn tick(&mut self, ros: &mut Ros) -> Result<()> {
+        self.take_floor(ros)?;
+        self.join_if_ready(ros)?;
+        self.locator.check_age(ros.now());
+        if let Some(error) = self.check_drive(ros.now()) {
+            self.handle(ros, end_of_move(Err(error)));
+        }
+        self.review_fitness(ros);
+        if self.robot.as_ref().is_some_and(|robot| robot.next_deadline() <= ros.now()) {
+            self.handle(ros, Input::Timeout);
+        }
+        self.report(ros);
+        self.battery.iter_mut().try_for_each(|battery| battery.resume(ros))?;
+        self.relay_path(ros)
+    }
+
+    fn report(&mut self, ros: &Ros) {
+        let battery = self.battery.as_ref().and_then(|battery| battery.level(ros.now()));
+        let senses =
+            Senses { locator: &self.locator, bridge: &self.bridge, floor: &self.floor, battery };
+        let report = self.reporter.update(ros, self.robot.as_ref(), &senses);
+        if let (Some(last_seen), Some(report)) = (&mut self.last_seen, report) {
+            last_seen.recall(ros, report.last_seen);
+        }
+    }
+
+    fn review_fitness(&mut self, ros: &Ros) {
+        let (position, is_stale) = (self.locator.position(), self.locator.is_stale());
+        let fitness = self.bridge.fitness(ros.now(), is_stale);
+        let here = Whereabouts { position, is_stale, is_sure: fitness.is_place_sure };
+        self.last_seen.iter_mut().for_each(|last_seen| last_seen.follow(ros, here));
+        if std::mem::replace(&mut self.fitness, fitness) != fitness {
+            // The bridge gives its reasons itself.
+            tracing::info!(
+                "{}",
+                if fitness.can_drive { "fit to drive" } else { "not fit to drive" }
+            );
+            self.handle(ros, fitness.input());
         }
     }
 
@@ -132,13 +205,17 @@ impl Node {
         Ok(())
     }
 
-    fn take_pose(&mut self, ros: &Ros) -> Result<()> {
-        if let Some(position) = self.locator.poll(ros.now()) {
-            if let (Some(_), Err(error)) = (&self.robot, self.check_place(position)) {
-                self.poses_in_walls.warn(error);
-            }
-            self.handle(ros, Input::Pose(position));
+    fn take_pose(&mut self, ros: &Ros, pose: &PoseStamped) -> Result<()> {
+        let Some(position) = self.locator.hear(ros.now(), pose) else { return Ok(()) };
+        if let (Some(_), Err(error)) = (&self.robot, self.check_place(position)) {
+            self.poses_in_walls.warn(error);
         }
+        self.review_fitness(ros);
+        self.handle(ros, Input::Pose(position));
+        self.join_if_ready(ros)
+    }
+
+    fn join_if_ready(&mut self, ros: &Ros) -> Result<()> {
         if self.robot.is_none()
             && self.floor.floor().is_some()
             && let Some(position) = self.locator.position()
@@ -146,14 +223,23 @@ impl Node {
             self.check_place(position).context("cannot start")?;
             self.join(ros, position)?;
         }
-        if let Some(driver) = &mut self.driver
-            && driver.is_driving()
-            && self.locator.is_stale()
-        {
-            driver.stop();
-            self.handle(ros, end_of_move(Err(anyhow!("the pose is stale"))));
-        }
         Ok(())
+    }
+
+    /// Calls a drive off that has lost its pose or its server, and says why.
+    fn check_drive(&mut self, now: Duration) -> Option<anyhow::Error> {
+        let driver = self.driver.as_mut().filter(|driver| driver.is_driving())?;
+        if self.locator.is_stale() {
+            driver.stop();
+            return Some(anyhow!("the pose is stale"));
+        }
+        driver.check_silence(now)
+    }
+
+    fn take_word(&mut self, ros: &Ros, word: Word) {
+        if let Some(end) = self.driver.as_mut().and_then(|driver| driver.hear(ros.now(), word)) {
+            self.handle(ros, end_of_move(end));
+        }
     }
 
     fn check_place(&self, position: Point) -> Result<()> {
@@ -180,41 +266,33 @@ impl Node {
         let boot = Uuid::new_v4().as_u128() as u32;
         self.robot = Some(Robot::new(*id, boot, config, ros.now(), position)?);
         tracing::info!("{name} joins as robot {id} at ({:.2}, {:.2})", position.x, position.y);
+        if self.fitness != Fitness::FULL {
+            self.handle(ros, self.fitness.input());
+        }
         self.handle(ros, if self.starts_paused { Input::Pause(true) } else { Input::Timeout });
         Ok(())
     }
 
-    fn take_orders(&mut self, ros: &Ros) {
-        for Bool { data: paused } in self.pauses.drain().collect::<Vec<_>>() {
-            self.starts_paused = paused;
-            self.handle(ros, Input::Pause(paused));
-        }
-        // It concerns those who are missing now, so a robot that has not joined does not keep it.
-        if self.words_to_go_on.drain().count() > 0 {
-            self.handle(ros, Input::GoOn);
-        }
-        for request in self.leave_requests.drain().collect::<Vec<_>>() {
-            let response = match self.leave(ros, "the operator asks") {
-                Ok(()) => Trigger::Response {
-                    success: true,
-                    message: "leaving: the robot may go once its health is LEFT".into(),
-                },
-                Err(error) => Trigger::Response { success: false, message: error.to_string() },
-            };
-            if let Err(error) = request.respond(response) {
-                tracing::debug!("could not answer linar/leave: {error}");
-            }
+    fn answer_leave(&mut self, ros: &Ros, request: ServiceRequest<Trigger::Service>) {
+        let response = match self.leave(ros, "the operator asks") {
+            Ok(()) => Trigger::Response {
+                success: true,
+                message: "leaving: the robot may go once its health is LEFT".into(),
+            },
+            Err(error) => Trigger::Response { success: false, message: error.to_string() },
+        };
+        if let Err(error) = request.respond(response) {
+            tracing::debug!("could not answer linar/leave: {error}");
         }
     }
 
-    fn watch_battery(&mut self, ros: &mut Ros) -> Result<()> {
-        if let Some(battery) = &mut self.battery
-            && battery.poll(ros)?
-            && self.leave(ros, "the battery is low").is_ok()
+    fn take_charge(&mut self, ros: &Ros, state: &BatteryState) {
+        let witness = self.bridge.condition().map(|condition| condition.battery_level);
+        if self.battery.as_mut().is_some_and(|battery| battery.hear(ros.now(), state, witness))
+            && !self.has_left_for_battery
         {
-            self.battery = None;
+            self.has_left_for_battery = self.leave(ros, "the battery is low").is_ok();
         }
-        Ok(())
     }
 
     fn leave(&mut self, ros: &Ros, reason: &str) -> Result<()> {
@@ -223,30 +301,8 @@ impl Node {
             self.robot.is_some(),
             "this robot has no {lack} yet, so it has not joined the swarm"
         );
-        tracing::info!("leaving the swarm, as {reason}");
+        tracing::warn!("leaving the swarm, as {reason}");
         self.handle(ros, Input::Leave);
-        Ok(())
-    }
-
-    fn take_news(&mut self, ros: &Ros) -> Result<()> {
-        while let Some(packet) = self.packets.receive() {
-            self.handle(ros, Input::Packet(&packet));
-        }
-        while let Some(beacon) = self.beacons.receive() {
-            self.handle(ros, Input::Beacon(&beacon));
-        }
-        while let Some(packet) = self.terms.receive() {
-            self.handle(ros, Input::Packet(&packet));
-        }
-        while let Some(planned) = self.planner.poll()? {
-            self.handle(ros, Input::Planned(planned));
-        }
-        if let Some(end) = self.driver.as_mut().and_then(|driver| driver.poll(ros.now())) {
-            self.handle(ros, end_of_move(end));
-        }
-        if self.robot.as_ref().is_some_and(|robot| robot.next_deadline() <= ros.now()) {
-            self.handle(ros, Input::Timeout);
-        }
         Ok(())
     }
 
@@ -272,7 +328,7 @@ impl Node {
                 Output::Packet(packet) => {
                     convert::split_to_fit(packet).iter().for_each(|part| self.packets.send(part));
                 }
-                Output::Plan(job) => self.planner.start(job),
+                Output::Plan(job) => self.planner.start(|| job.run()),
                 Output::Event(event) => log(event),
                 Output::Drive(goal) => failed_start = self.drive(ros, goal).err(),
                 Output::Stop => {
@@ -300,6 +356,14 @@ impl Node {
         // The bridge must know of the dead robot before it sets off towards it.
         self.reporter.tell_obstacles(ros, robot);
         driver.start(ros.now(), goal)
+    }
+}
+
+/// What `next` gives of a part that this node may lack. Without the part, it never ends.
+async fn if_any<P, T>(part: &mut Option<P>, next: impl AsyncFnOnce(&mut P) -> T) -> T {
+    match part {
+        Some(part) => next(part).await,
+        None => std::future::pending().await,
     }
 }
 

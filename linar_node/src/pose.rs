@@ -2,20 +2,19 @@
 
 use std::time::Duration;
 
-use anyhow::Result;
 use linar_core::Point;
 use linar_core::geometry::is_usable;
-use linar_ros::{Inbox, Ros, Throttle};
-use r2r::{QosProfile, geometry_msgs::msg::PoseStamped};
+use linar_ros::Throttle;
+use r2r::geometry_msgs::msg::{PoseStamped, Quaternion};
 
 use crate::{convert, settings::Settings};
 
 pub(crate) struct Locator {
-    /// A node with a fixed position has none.
-    poses: Option<Inbox<PoseStamped>>,
+    is_fixed: bool,
     frame: String,
     timeout: Duration,
     position: Option<Point>,
+    heading: Option<f64>,
     /// By arrival, because a robot's clock may be wrong.
     heard_at: Duration,
     stale: bool,
@@ -23,29 +22,31 @@ pub(crate) struct Locator {
 }
 
 impl Locator {
-    pub(crate) fn new(ros: &mut Ros, settings: &Settings) -> Result<Self> {
-        let latest = QosProfile::default().best_effort().keep_last(1);
-        let poses = settings.position.is_none().then(|| ros.subscribe("pose", latest));
-        Ok(Self {
-            poses: poses.transpose()?,
+    pub(crate) fn new(now: Duration, settings: &Settings) -> Self {
+        Self {
+            is_fixed: settings.position.is_some(),
             frame: settings.frame.clone(),
             timeout: settings.pose_timeout,
             position: settings.position,
-            heard_at: ros.now(),
+            heading: None,
+            heard_at: now,
             stale: false,
             rejections: Throttle::default(),
-        })
+        }
     }
 
     /// The position in a pose that has just arrived, if it is usable.
-    pub(crate) fn poll(&mut self, now: Duration) -> Option<Point> {
-        let pose = self.poses.as_mut()?.drain().last();
-        let position = pose.and_then(|pose| self.accept(&pose));
-        if position.is_some() {
-            (self.position, self.heard_at) = (position, now);
-        }
+    pub(crate) fn hear(&mut self, now: Duration, pose: &PoseStamped) -> Option<Point> {
+        let position = self.accept(pose)?;
+        (self.position, self.heard_at) = (Some(position), now);
+        self.heading = heading(&pose.pose.orientation);
+        self.check_age(now);
+        Some(position)
+    }
+
+    pub(crate) fn check_age(&mut self, now: Duration) {
         let silence = now - self.heard_at;
-        let stale = silence > self.timeout;
+        let stale = silence > self.timeout && !self.is_fixed;
         match (std::mem::replace(&mut self.stale, stale), stale) {
             (false, true) if self.position.is_none() => {
                 tracing::warn!("waiting for a first pose on `pose`: is the bridge running?");
@@ -54,7 +55,6 @@ impl Locator {
             (true, false) => tracing::info!("poses are arriving"),
             _ => {}
         }
-        position
     }
 
     fn accept(&mut self, pose: &PoseStamped) -> Option<Point> {
@@ -77,7 +77,16 @@ impl Locator {
         self.position
     }
 
+    pub(crate) fn heading(&self) -> Option<f64> {
+        self.heading
+    }
+
     pub(crate) fn is_stale(&self) -> bool {
         self.stale
     }
+}
+
+fn heading(&Quaternion { x, y, z, w }: &Quaternion) -> Option<f64> {
+    let (sin, cos) = (2.0 * (w * z + x * y), w * w + x * x - y * y - z * z);
+    sin.hypot(cos).is_normal().then(|| sin.atan2(cos))
 }

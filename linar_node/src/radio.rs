@@ -58,15 +58,17 @@ impl<M: WrappedTypesupport + 'static, T> Channel<M, T> {
         })
     }
 
-    /// The next well-formed message that has arrived.
-    pub(crate) fn receive(&mut self) -> Option<T> {
-        let topic = self.topic;
-        self.inbox.drain().find_map(|message| {
-            let rejected = |error: &anyhow::Error| {
-                self.rejections.warn(format_args!("ignoring a message on {topic}: {error:#}"));
-            };
-            (self.read)(message).inspect_err(rejected).ok()
-        })
+    /// The next well-formed message. It is cancel-safe.
+    pub(crate) async fn next(&mut self) -> T {
+        loop {
+            match (self.read)(self.inbox.next().await) {
+                Ok(message) => return message,
+                Err(error) => {
+                    let topic = self.topic;
+                    self.rejections.warn(format_args!("ignoring a message on {topic}: {error:#}"));
+                }
+            }
+        }
     }
 
     /// A message that cannot be sent is one more that the radio has lost.

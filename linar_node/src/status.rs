@@ -6,25 +6,37 @@ use anyhow::Result;
 use linar_core::{Point, Report, Robot, RobotId};
 use linar_ros::{FloorSource, Ros, Throttle};
 use r2r::geometry_msgs::msg::{Pose, PoseArray};
-use r2r::{Publisher, QosProfile, linar_msgs::msg::RobotStatus};
+use r2r::linar_msgs::msg::{Condition, RobotCondition, RobotStatus};
+use r2r::{Publisher, QosProfile};
 
-use crate::{convert, members::Members, pose::Locator, settings::Settings};
+use crate::{condition::BridgeWatch, convert, members::Members, pose::Locator, settings::Settings};
 
 /// Changes are gathered for this long, which bounds the rate of statuses whatever arrives.
 const SHORTEST_GAP: Duration = Duration::from_millis(100);
 /// While the robot drives, the status is also the bridge's proof that the node is alive.
 const DRIVING_PERIOD: Duration = Duration::from_millis(250);
 
+/// What the node knows besides the protocol's state.
+pub(crate) struct Senses<'a> {
+    pub locator: &'a Locator,
+    pub bridge: &'a BridgeWatch,
+    pub floor: &'a FloorSource,
+    pub battery: Option<f64>,
+}
+
 pub(crate) struct Reporter {
     local: Publisher<RobotStatus>,
     swarm: Publisher<RobotStatus>,
+    conditions: Publisher<RobotCondition>,
     obstacles: Publisher<PoseArray>,
     /// The fields that never change.
     blank: RobotStatus,
+    geofence: Vec<f64>,
     members: Members,
     period: Duration,
     /// The last status sent, without its stamp and position.
     told: Option<RobotStatus>,
+    told_gist: Option<Gist>,
     told_obstacles: Vec<Point>,
     logged_missing: Vec<RobotId>,
     repeat_at: Duration,
@@ -34,18 +46,31 @@ pub(crate) struct Reporter {
     errors: Throttle,
 }
 
+/// The part of the bridge's condition whose change cannot wait for the next status.
+#[derive(PartialEq)]
+struct Gist {
+    pose: u8,
+    fit: bool,
+    flags: u32,
+    is_silent: bool,
+}
+
 impl Reporter {
     pub(crate) fn new(ros: &mut Ros, settings: &Settings) -> Result<Self> {
         let latest = || QosProfile::default().keep_last(1);
+        let corners = settings.config.geofence.iter().flat_map(|fence| [fence.min, fence.max]);
         Ok(Self {
             local: ros.publisher("linar/status", latest().transient_local())?,
             // Best effort, so that a monitor on a bad link cannot hold the robot up.
             swarm: ros.publisher("/swarm/status", latest().best_effort())?,
+            conditions: ros.publisher("/swarm/condition", latest().best_effort())?,
             obstacles: ros.publisher("linar/obstacles", latest().transient_local())?,
             blank: convert::blank_status(settings),
+            geofence: corners.flat_map(|corner| [corner.x, corner.y]).collect(),
             members: settings.members.clone(),
             period: settings.status_period,
             told: None,
+            told_gist: None,
             told_obstacles: Vec::new(),
             logged_missing: Vec::new(),
             repeat_at: Duration::ZERO,
@@ -65,39 +90,54 @@ impl Reporter {
         if self.may_have_changed { next_look.min(self.repeat_at) } else { self.repeat_at }
     }
 
-    /// Publishes what has changed, or is due again. `robot` is `None` until it has joined.
+    /// Publishes what has changed, or is due again, and gives the report if it has asked for one.
+    /// `robot` is `None` until it has joined.
     pub(crate) fn update(
         &mut self,
         ros: &Ros,
         robot: Option<&Robot>,
-        locator: &Locator,
-        floor: &FloorSource,
-    ) {
+        senses: &Senses,
+    ) -> Option<Report> {
         let now = ros.now();
         if now < self.deadline(now) {
-            return;
+            return None;
         }
         (self.may_have_changed, self.next_look_at) = (false, Instant::now() + SHORTEST_GAP);
-        let mut status = self.blank.clone();
-        if let Some(robot) = robot {
-            let report = robot.report();
-            convert::fill_status(&mut status, &report, &self.members);
-            self.log_missing(&report, &status);
+        let (mut status, report) = (self.blank.clone(), robot.map(Robot::report));
+        if let (Some(robot), Some(report)) = (robot, &report) {
+            convert::fill_status(&mut status, report, &self.members);
+            self.log_missing(report, &status);
             self.tell_obstacles(ros, robot);
-        } else if let Some(awaited) = floor.awaited() {
+        } else if let Some(awaited) = senses.floor.awaited() {
             status.health_text = convert::clip(&awaited, 256).into();
-            status.has_position = locator.position().is_some();
+            status.has_position = senses.locator.position().is_some();
         }
-        status.pose_stale = locator.is_stale();
-        if now < self.repeat_at && self.told.as_ref() == Some(&status) {
-            return;
+        status.pose_stale = senses.locator.is_stale();
+        let is_silent = senses.bridge.is_silent(now);
+        let gist = |&Condition { pose, fit, flags, .. }: &_| Gist { pose, fit, flags, is_silent };
+        let gist = senses.bridge.condition().map(gist);
+        if now >= self.repeat_at || self.told.as_ref() != Some(&status) || self.told_gist != gist {
+            (self.told, self.told_gist) = (Some(status.clone()), gist);
+            self.publish(ros, status, senses);
         }
-        self.told = Some(status.clone());
-        self.repeat_at =
-            now + if status.moving { DRIVING_PERIOD.min(self.period) } else { self.period };
+        report
+    }
+
+    fn publish(&mut self, ros: &Ros, mut status: RobotStatus, senses: &Senses) {
+        let period = if status.moving { DRIVING_PERIOD.min(self.period) } else { self.period };
+        self.repeat_at = ros.now() + period;
         status.stamp = ros.stamp();
-        status.position = convert::point_out(locator.position().unwrap_or_default());
-        if let Err(error) = self.local.publish(&status).and(self.swarm.publish(&status)) {
+        status.position = convert::point_out(senses.locator.position().unwrap_or_default());
+        let condition = RobotCondition {
+            id: status.id,
+            heading: senses.locator.heading().unwrap_or(f64::NAN) as f32,
+            battery_level: senses.battery.unwrap_or(f64::NAN) as f32,
+            geofence: self.geofence.clone(),
+            bridge: senses.bridge.condition().map(convert::condition_out).into_iter().collect(),
+            bridge_silent: senses.bridge.is_silent(ros.now()),
+        };
+        let sent = self.local.publish(&status).and(self.swarm.publish(&status));
+        if let Err(error) = sent.and(self.conditions.publish(&condition)) {
             self.errors.warn(format_args!("cannot publish the status: {error}"));
         }
     }

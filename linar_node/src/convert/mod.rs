@@ -23,7 +23,7 @@ use r2r::{geometry_msgs, linar_msgs::msg};
 pub(crate) use beacon::{beacon_in, beacon_out};
 pub(crate) use packet::{packet_in, packet_out, split_to_fit};
 pub(crate) use path::corners_out;
-pub(crate) use status::{blank_status, fill_status};
+pub(crate) use status::{blank_status, condition_out, fill_status};
 pub(crate) use terms::{holds_terms, terms_in, terms_out};
 
 pub(crate) fn point_in(point: &geometry_msgs::msg::Point) -> Point {

@@ -1,7 +1,7 @@
-//! RobotStatus.msg.
+//! RobotStatus.msg and Condition.msg.
 
 use linar_core::{Health, Report, Status};
-use r2r::linar_msgs::msg::RobotStatus;
+use r2r::linar_msgs::msg::{Condition, RobotStatus};
 
 use super::{clip, move_out, place_out, point_out};
 use crate::{members::Members, settings::Settings};
@@ -56,6 +56,11 @@ pub(crate) fn fill_status(status: &mut RobotStatus, report: &Report, members: &M
     status.paused = report.paused;
     status.leaving = report.leaving;
     status.mobile = report.mobile;
+}
+
+/// A sender may have broken the bound of `text`, and the middleware would refuse to pass that on.
+pub(crate) fn condition_out(condition: &Condition) -> Condition {
+    Condition { text: clip(&condition.text, 512).into(), ..condition.clone() }
 }
 
 /// A released message cannot gain a field, so the missing are named here, as many as fit.

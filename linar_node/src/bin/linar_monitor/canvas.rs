@@ -9,6 +9,8 @@ use r2r::geometry_msgs::msg::{Point as WirePoint, Pose, Quaternion, Vector3};
 use r2r::std_msgs::msg::{ColorRGBA, Header};
 use r2r::visualization_msgs::msg::{Marker, MarkerArray};
 
+use crate::lettering::{Lettering, half_size};
+
 pub(crate) type Colour = [f32; 4];
 
 // Heights in metres, which decide what covers what from above.
@@ -27,6 +29,7 @@ pub(crate) struct Canvas {
     header: Header,
     unit: f64,
     markers: Vec<Marker>,
+    lettering: Lettering,
 }
 
 impl Canvas {
@@ -35,11 +38,15 @@ impl Canvas {
         let header = Header { frame_id: frame.into(), ..Header::default() };
         let action = Marker::DELETEALL as i32;
         let clear = Marker { header: header.clone(), action, ..Marker::default() };
-        Self { header, unit, markers: vec![clear] }
+        Self { header, unit, markers: vec![clear], lettering: Lettering::default() }
     }
 
     pub(crate) fn finish(self) -> MarkerArray {
         MarkerArray { markers: self.markers }
+    }
+
+    pub(crate) fn unit(&self) -> f64 {
+        self.unit
     }
 
     pub(crate) fn offset(&self, place: Point, x: f64, y: f64) -> Point {
@@ -70,6 +77,29 @@ impl Canvas {
         let kind = if square { Marker::CUBE as i32 } else { Marker::CYLINDER as i32 };
         let size = [metres, metres, 2.0 * BODY_LAYER].map(|metres| metres / self.unit);
         self.add("robots", kind, colour, size).pose.position = raise(place, BODY_LAYER);
+        self.lettering.reserve(place / self.unit, [size[0] / 2.0; 2]);
+    }
+
+    /// Writes beside `anchor`, towards `direction` if there is room. A label that must go further
+    /// off gets a line to its anchor, and one with no room at all is left out.
+    pub(crate) fn label(
+        &mut self,
+        ns: &str,
+        colour: Colour,
+        height: f64,
+        anchor: Point,
+        direction: f64,
+        text: String,
+    ) {
+        const FAR: f64 = 1.5;
+        let ([across, up], from) = (half_size(&text, height), anchor / self.unit);
+        let Some(centre) = self.lettering.place(from, direction, [across, up]) else { return };
+        let x = from.x.clamp(centre.x - across, centre.x + across);
+        let edge = Point::new(x, from.y.clamp(centre.y - up, centre.y + up));
+        if distance(from, edge) > FAR {
+            self.lines(ns, colour, 0.04, LINK_LAYER, &[anchor, edge * self.unit]);
+        }
+        self.text(ns, colour, height, centre * self.unit, text);
     }
 
     pub(crate) fn text(
@@ -80,6 +110,7 @@ impl Canvas {
         centre: Point,
         text: String,
     ) {
+        self.lettering.reserve(centre / self.unit, half_size(&text, height));
         // x is the width of a space. Left at 0, rviz2 makes it fit letters a metre high.
         let size = [0.4 * height, 0.0, height];
         let marker = self.add(ns, Marker::TEXT_VIEW_FACING as i32, colour, size);
@@ -114,11 +145,11 @@ impl Canvas {
         self.lines(ns, colour, width, layer, &legs.flatten().copied().collect::<Vec<_>>());
     }
 
-    pub(crate) fn ring(&mut self, ns: &str, colour: Colour, centre: Point) {
+    pub(crate) fn ring(&mut self, ns: &str, colour: Colour, radius: f64, centre: Point) {
         const SIDES: u32 = 32;
         let angles = (0..=SIDES).map(|side| TAU * f64::from(side) / f64::from(SIDES));
         let around =
-            angles.map(|angle| self.offset(centre, 0.75 * angle.cos(), 0.75 * angle.sin()));
+            angles.map(|angle| self.offset(centre, radius * angle.cos(), radius * angle.sin()));
         let points = around.map(|point| raise(point, BODY_LAYER)).collect();
         self.add(ns, Marker::LINE_STRIP as i32, colour, [0.14, 0.0, 0.0]).points = points;
     }

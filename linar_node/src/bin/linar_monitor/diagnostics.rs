@@ -15,6 +15,7 @@ pub(crate) fn diagnose(overview: &Overview) -> Vec<DiagnosticStatus> {
         ("failed", overview.count(Presence::Failed).to_string()),
         ("never_heard", overview.count(Presence::NeverHeard).to_string()),
         ("missing", overview.missing.join(", ")),
+        ("in_doubt", overview.in_doubt().collect::<Vec<_>>().join(", ")),
     ];
     let swarm = entry("swarm", overview.verdict().0, overview.headline(), values);
     std::iter::once(swarm).chain(overview.robots.iter().map(diagnose_robot)).collect()
@@ -24,12 +25,19 @@ fn diagnose_robot(robot: &Robot) -> DiagnosticStatus {
     let mut words = vec![robot.state()];
     words.extend(robot.flags());
     words.extend(robot.trouble());
+    let condition = &robot.condition;
     let values = [
         ("id", robot.id.map(|id| id.to_string())),
         ("x", robot.position.map(|at| format!("{:.3}", at.x))),
         ("y", robot.position.map(|at| format!("{:.3}", at.y))),
         ("links", robot.is_heard().then(|| robot.links.len().to_string())),
         ("age", robot.age.map(|age| format!("{:.1}", age.as_secs_f64()))),
+        ("heading", condition.heading.map(|heading| format!("{heading:.3}"))),
+        ("pose", condition.pose.map(|trust| trust.word().into())),
+        ("fit", condition.fit.map(|fit| fit.to_string())),
+        ("battery", condition.battery.map(|level| format!("{level:.2}"))),
+        ("voltage", condition.voltage.map(|volts| format!("{volts:.1}"))),
+        ("charging", condition.fit.map(|_| condition.charging.to_string())),
     ];
     let known = values.into_iter().filter_map(|(key, value)| Some((key, value?)));
     entry(&format!("robot {}", robot.name), robot.level(), words.join(", "), known.collect())
@@ -59,7 +67,7 @@ fn entry(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{overview, repair_scene};
+    use crate::testing::{condition, overview, overview_with, repair_scene, ring};
 
     #[test]
     fn a_repair_is_a_warning_and_the_lost_robot_an_error() {
@@ -71,6 +79,17 @@ mod tests {
         assert_eq!(told("linar: swarm"), (1, "k = 1 (target 2): repairing; 5 heard, 1 failed"));
         assert_eq!(told("linar: robot r1"), (0, "Trusted, moving"));
         assert_eq!(told("linar: robot #9"), (2, "failed"));
+    }
+
+    #[test]
+    fn a_hazard_is_an_error_and_a_lack_of_sensors_a_warning() {
+        let conditions = [condition(1, 2, 2), condition(2, 2, 65536), condition(3, 2, 0)];
+        let entries = diagnose(&overview_with(ring(3), &conditions));
+        let told: Vec<_> = entries[1..].iter().map(|it| (it.level, it.message.as_str())).collect();
+        assert_eq!(told, [(2, "Trusted, cliff"), (1, "Trusted, no sensors"), (0, "Trusted")]);
+        assert!(
+            entries[3].values.contains(&KeyValue { key: "battery".into(), value: "0.50".into() })
+        );
     }
 
     #[test]

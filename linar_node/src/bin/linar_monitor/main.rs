@@ -1,11 +1,15 @@
 //! The operator's view of a swarm: markers for rviz, `/diagnostics`, and a table in the terminal.
-//! It only listens, so no robot depends on it.
+//! No robot depends on it.
 
 mod backdrop;
 mod canvas;
+mod condition;
 mod diagnostics;
+mod frames;
+mod lettering;
 mod markers;
 mod overview;
+mod placing;
 mod robot;
 mod roll;
 mod table;
@@ -19,13 +23,15 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use linar_ros::{FloorSettings, FloorSource, Parameters, Ros};
-use r2r::QosProfile;
 use r2r::diagnostic_msgs::msg::DiagnosticArray;
-use r2r::linar_msgs::msg::{RobotPath, RobotStatus};
+use r2r::linar_msgs::msg::{RobotCondition, RobotPath, RobotStatus};
+use r2r::tf2_msgs::msg::TFMessage;
 use r2r::visualization_msgs::msg::MarkerArray;
+use r2r::{Publisher, QosProfile, builtin_interfaces::msg::Time};
 
 use backdrop::Backdrop;
-use overview::{Expectations, Surveyor};
+use overview::{Expectations, Overview, Surveyor};
+use placing::PoseRelay;
 use roll::{MAX_ROBOTS, Roll};
 use table::Terminal;
 
@@ -33,61 +39,123 @@ const DRAWING_PERIOD: Duration = Duration::from_millis(250);
 const DRAWINGS_PER_DIAGNOSIS: u64 = 4;
 
 fn main() -> ExitCode {
-    linar_ros::run("linar_monitor", watch)
+    linar_ros::run("linar_monitor", |ros| ros.block_on(watch))
 }
 
-fn watch(ros: &mut Ros) -> Result<()> {
-    let (expectations, floor, show_table) = ros.read_parameters(read_settings)?;
-    let burst = QosProfile::default().best_effort().keep_last(MAX_ROBOTS);
-    let mut statuses = ros.subscribe::<RobotStatus>("/swarm/status", burst.clone())?;
-    let mut paths = ros.subscribe::<RobotPath>("/swarm/path", burst)?;
-    let mut floor = FloorSource::new(ros, floor, expectations.frame.as_deref().unwrap_or("map"))?;
-    let latest = QosProfile::default().keep_last(1);
-    let marker_topic = ros.publisher::<MarkerArray>("linar/markers", latest)?;
-    let diagnostic_topic =
-        ros.publisher::<DiagnosticArray>("/diagnostics", QosProfile::default())?;
-
-    let mut backdrop = Backdrop::default();
+async fn watch(ros: &mut Ros) -> Result<()> {
+    let settings = ros.read_parameters(read_settings)?;
+    let burst = || QosProfile::default().best_effort().keep_last(MAX_ROBOTS);
+    let mut statuses = ros.subscribe::<RobotStatus>("/swarm/status", burst())?;
+    let mut conditions = ros.subscribe::<RobotCondition>("/swarm/condition", burst())?;
+    let mut paths = ros.subscribe::<RobotPath>("/swarm/path", burst())?;
+    let mut views = Views::new(ros, &settings)?;
+    let mut relay = PoseRelay::new(ros)?;
     let mut roll = Roll::default();
-    let mut surveyor = Surveyor::new(expectations);
-    let mut terminal = show_table.then(Terminal::default);
-    let mut logged = String::new();
-    let mut drawings = 0;
+    let mut surveyor = Surveyor::new(settings.expectations);
     // By the machine's clock, so that the picture stays while a simulator is paused.
     let mut next_drawing = Instant::now();
-    while ros.spin(next_drawing.saturating_duration_since(Instant::now())) {
-        for status in statuses.drain() {
-            roll.hear(status, ros.now());
-        }
-        paths.drain().for_each(|path| roll.hear_path(&path));
-        if floor.poll() {
-            backdrop.outdate();
-        }
-        if Instant::now() < next_drawing {
-            continue;
-        }
-        next_drawing = Instant::now() + DRAWING_PERIOD;
-        let overview = surveyor.survey(&mut roll, ros.now());
-        backdrop.show(ros, &floor, &overview.frame)?;
-        marker_topic.publish(&markers::draw(&overview, floor.map().is_some()))?;
-        if drawings % DRAWINGS_PER_DIAGNOSIS == 0 {
-            let status = diagnostics::diagnose(&overview);
-            diagnostic_topic.publish(&DiagnosticArray { header: ros.header(""), status })?;
-        }
-        drawings += 1;
-        if let Some(terminal) = &mut terminal {
-            if !terminal.show(&overview)? {
-                break;
+    loop {
+        tokio::select! {
+            biased;
+            status = statuses.next() => roll.hear(status, ros.now()),
+            condition = conditions.next() => roll.hear_condition(&condition, ros.now()),
+            path = paths.next() => roll.hear_path(&path),
+            estimate = relay.estimates.next() => relay.pass_on(&estimate),
+            running = ros.wait(next_drawing.saturating_duration_since(Instant::now())) => {
+                if !running {
+                    return Ok(());
+                }
+                views.take_floor();
+                if Instant::now() >= next_drawing {
+                    let overview = surveyor.survey(&mut roll, ros.now());
+                    relay.aim(ros, &overview);
+                    views.publish(ros, &overview)?;
+                    if !views.print(&overview)? {
+                        return Ok(());
+                    }
+                    next_drawing = Instant::now() + DRAWING_PERIOD;
+                }
             }
-        } else if logged != overview.headline() {
-            logged = overview.headline();
-            tracing::info!("{logged}");
         }
     }
-    Ok(())
 }
 
-fn read_settings(p: &mut Parameters) -> Result<(Expectations, FloorSettings, bool)> {
+/// All the ways in which the overview is shown.
+struct Views {
+    floor: FloorSource,
+    backdrop: Backdrop,
+    markers: Publisher<MarkerArray>,
+    diagnostics: Publisher<DiagnosticArray>,
+    frames: Option<Publisher<TFMessage>>,
+    framed_at: Time,
+    terminal: Option<Terminal>,
+    logged: String,
+    drawings: u64,
+}
+
+impl Views {
+    fn new(ros: &mut Ros, settings: &Settings) -> Result<Self> {
+        let frame = settings.expectations.frame.as_deref().unwrap_or("map");
+        let usual = QosProfile::default;
+        Ok(Self {
+            floor: FloorSource::new(ros, settings.floor.clone(), frame)?,
+            backdrop: Backdrop::default(),
+            markers: ros.publisher("linar/markers", usual().keep_last(1))?,
+            diagnostics: ros.publisher("/diagnostics", usual())?,
+            frames: settings.publish_tf.then(|| ros.publisher("/tf", usual())).transpose()?,
+            framed_at: Time::default(),
+            terminal: settings.table.then(Terminal::default),
+            logged: String::new(),
+            drawings: 0,
+        })
+    }
+
+    fn take_floor(&mut self) {
+        if self.floor.poll() {
+            self.backdrop.outdate();
+        }
+    }
+
+    fn publish(&mut self, ros: &mut Ros, overview: &Overview) -> Result<()> {
+        self.backdrop.show(ros, &self.floor, &overview.frame)?;
+        self.markers.publish(&markers::draw(overview, self.floor.map().is_some()))?;
+        if self.drawings.is_multiple_of(DRAWINGS_PER_DIAGNOSIS) {
+            let status = diagnostics::diagnose(overview);
+            self.diagnostics.publish(&DiagnosticArray { header: ros.header(""), status })?;
+        }
+        self.drawings += 1;
+        // TF complains of a repeated stamp, as a paused simulator would give.
+        if let Some(output) = &self.frames
+            && std::mem::replace(&mut self.framed_at, ros.stamp()) != self.framed_at
+        {
+            output.publish(&TFMessage {
+                transforms: frames::transforms(overview, &self.framed_at),
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Gives `false` once nobody reads the table any more.
+    fn print(&mut self, overview: &Overview) -> Result<bool> {
+        if let Some(terminal) = &mut self.terminal {
+            return Ok(terminal.show(overview)?);
+        }
+        if self.logged != overview.headline() {
+            self.logged = overview.headline();
+            tracing::info!("{}", self.logged);
+        }
+        Ok(true)
+    }
+}
+
+struct Settings {
+    expectations: Expectations,
+    floor: FloorSettings,
+    table: bool,
+    publish_tf: bool,
+}
+
+fn read_settings(p: &mut Parameters) -> Result<Settings> {
     let about_robots = "The names of the robots that should be heard.";
     let expectations = Expectations {
         k: p.optional("k", "The target connectivity. If unset, the robots' own.")?,
@@ -101,9 +169,14 @@ fn read_settings(p: &mut Parameters) -> Result<(Expectations, FloorSettings, boo
         "parameter `members` must be one id for each of the {names} `robots`, not {ids}"
     );
     let about_table = "Print a table of the robots. The default is true in a terminal.";
-    Ok((
+    Ok(Settings {
         expectations,
-        FloorSettings::read(p)?,
-        p.get("table", stdout().is_terminal(), about_table)?,
-    ))
+        floor: FloorSettings::read(p)?,
+        table: p.get("table", stdout().is_terminal(), about_table)?,
+        publish_tf: p.get(
+            "publish_tf",
+            true,
+            "Publish the frame linar/NAME of each robot on /tf.",
+        )?,
+    })
 }

@@ -1,5 +1,6 @@
 //! The overview as rviz markers. Each kind has its own namespace, so that it can be hidden.
 
+use std::cmp::Reverse;
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use linar_core::geometry::distance;
@@ -13,6 +14,7 @@ use crate::robot::{Level, Presence, Robot};
 const GREEN: Colour = [0.2, 0.8, 0.45, 1.0];
 const ORANGE: Colour = [1.0, 0.6, 0.1, 1.0];
 const RED: Colour = [1.0, 0.3, 0.3, 1.0];
+const FAINT_RED: Colour = [1.0, 0.4, 0.4, 0.7];
 const BLUE: Colour = [0.3, 0.7, 1.0, 1.0];
 const FAINT_BLUE: Colour = [0.3, 0.7, 1.0, 0.6];
 const YELLOW: Colour = [1.0, 0.9, 0.3, 1.0];
@@ -21,6 +23,7 @@ const WHITE: Colour = [0.95, 0.95, 0.95, 1.0];
 const GREY: Colour = [0.55, 0.55, 0.58, 1.0];
 /// Light enough to show on a map's floor.
 const DARK_GREY: Colour = [0.47, 0.47, 0.5, 1.0];
+const BLACK: Colour = [0.05, 0.05, 0.05, 1.0];
 
 const BASE_DIAMETER: f64 = 0.356;
 /// Bodies are true to size up to this range. Beyond it they grow, to stay visible, unless there
@@ -49,24 +52,38 @@ pub(crate) fn draw(overview: &Overview, has_walls: bool) -> MarkerArray {
     }
     canvas.lines("links", GREY, 0.07, LINK_LAYER, &link_ends);
     for centre in overview.network.weakest_cut.iter().filter_map(|&at| place(at)) {
-        canvas.ring("weakest_cut", VIOLET, centre);
+        canvas.ring("weakest_cut", VIOLET, 0.75, centre);
     }
 
     let places: Vec<_> = overview.robots.iter().filter_map(place_of).collect();
     let planned_goals: Vec<_> = overview.heard().filter_map(|r| Some(r.plan?.goal)).collect();
+    let mut labels = Vec::new();
     for (robot, mut crowd) in overview.robots.iter().zip(linked_places) {
         let Some(place) = place_of(robot) else { continue };
-        let reach = canvas.offset(place, LABEL_REACH, 0.0).x - place.x;
+        let reach = LABEL_REACH * unit;
         let things = places.iter().chain(&planned_goals);
         crowd.extend(things.filter(|&&other| distance(other, place) < reach));
         crowd.extend(robot.goal);
-        draw_robot(&mut canvas, robot, place, diameter, freest_direction(place, &crowd));
+        labels.push((robot, place, freest_direction(place, &crowd)));
+        draw_robot(&mut canvas, robot, place, diameter);
         canvas.path("driven_paths", YELLOW, 0.12, DRIVEN_LAYER, &robot.track.driven);
         if robot.is_heard() {
             draw_moves(&mut canvas, robot, place);
         }
     }
+    draw_geofences(&mut canvas, overview);
     draw_summary(&mut canvas, overview, &places);
+    // In a crowd, those in trouble have the first choice of a place.
+    labels.sort_by_key(|(robot, ..)| Reverse(robot.level()));
+    for &(robot, place, direction) in &labels {
+        canvas.label("labels", colours(robot).1, LABEL_HEIGHT, place, direction, label(robot));
+    }
+    for (robot, place, _) in labels {
+        let Some(plan) = robot.plan else { continue };
+        let outwards = (plan.goal.y - plan.start.y).atan2(plan.goal.x - place.x);
+        let text = format!("for {}", robot.name);
+        canvas.label("planned_moves", BLUE, 0.55, plan.goal, outwards, text);
+    }
     canvas.finish()
 }
 
@@ -80,14 +97,10 @@ fn freest_direction(place: Point, crowd: &[Point]) -> f64 {
     widest.map_or(-FRAC_PI_2, |gap| gap[0].midpoint(gap[1]))
 }
 
-fn draw_robot(
-    canvas: &mut Canvas,
-    robot: &Robot,
-    place: Point,
-    diameter: f64,
-    label_direction: f64,
-) {
+/// Those of its body and of its label.
+fn colours(robot: &Robot) -> (Colour, Colour) {
     let (body, text) = match (robot.presence, robot.status) {
+        (Presence::Heard, _) if robot.condition.is_place_in_doubt() => (RED, RED),
         (Presence::Heard, _) if robot.goal.is_some() => (BLUE, BLUE),
         (Presence::Heard, Status::Trusted) => (GREEN, GREEN),
         (Presence::Heard, Status::Joint) => (ORANGE, ORANGE),
@@ -95,13 +108,48 @@ fn draw_robot(
         (Presence::Failed, _) => (DARK_GREY, RED),
         _ => (DARK_GREY, GREY),
     };
-    canvas.body(body, place, diameter, robot.is_heard() && !robot.mobile);
-    let state = if body == BLUE { "moving" } else { robot.state() };
-    let half_width = robot.name.len().max(state.len()) as f64 * LABEL_HEIGHT / 4.0;
-    let (up, across) = label_direction.sin_cos();
-    let centre = canvas.offset(place, across * (1.1 + half_width), up * (1.1 + LABEL_HEIGHT));
-    canvas.text("labels", text, LABEL_HEIGHT, centre, format!("{}\n{state}", robot.name));
+    (body, alarm(robot).unwrap_or(text))
+}
 
+fn alarm(robot: &Robot) -> Option<Colour> {
+    match robot.condition.level() {
+        Level::Good => None,
+        Level::Warning | Level::Stale => Some(YELLOW),
+        Level::Error => Some(RED),
+    }
+}
+
+fn label(robot: &Robot) -> String {
+    let state = if colours(robot).0 == BLUE { "moving" } else { robot.state() };
+    let mut label = format!("{}\n{state}", robot.name);
+    label.extend(robot.condition.charge().map(|charge| format!(" {charge}")));
+    label.extend(robot.condition.sign.map(|(_, sign)| format!("\n{sign}")));
+    label
+}
+
+fn draw_geofences(canvas: &mut Canvas, overview: &Overview) {
+    let mut drawn = Vec::new();
+    let robots = overview.heard().filter(|robot| robot.frame == overview.frame);
+    for fence @ [low, high] in robots.filter_map(|robot| robot.condition.geofence) {
+        if !drawn.contains(&fence) {
+            drawn.push(fence);
+            let corners = [low, Point::new(high.x, low.y), high, Point::new(low.x, high.y), low];
+            canvas.path("geofence", FAINT_RED, 0.1, LINK_LAYER, &corners);
+        }
+    }
+}
+
+fn draw_robot(canvas: &mut Canvas, robot: &Robot, place: Point, diameter: f64) {
+    canvas.body(colours(robot).0, place, diameter, robot.is_heard() && !robot.mobile);
+    if let Some((up, across)) = robot.condition.heading.map(f64::sin_cos) {
+        let radius = diameter / 2.0;
+        let rim = Point::new(place.x + radius * across, place.y + radius * up);
+        let width = 0.2 * diameter / canvas.unit();
+        canvas.lines("headings", BLACK, width, SIGN_LAYER, &[place, rim]);
+    }
+    if let Some(colour) = alarm(robot) {
+        canvas.ring("conditions", colour, 0.95, place);
+    }
     if robot.presence == Presence::Failed {
         let corners = [(-0.5, -0.5), (0.5, 0.5), (-0.5, 0.5), (0.5, -0.5)];
         let cross = corners.map(|(x, y)| canvas.offset(place, x, y));
@@ -119,9 +167,6 @@ fn draw_moves(canvas: &mut Canvas, robot: &Robot, place: Point) {
     }
     if let Some(plan) = robot.plan {
         canvas.arrow("planned_moves", FAINT_BLUE, 0.07, plan.start, plan.goal);
-        let (from_robot, from_start) = (plan.goal.x - place.x, plan.goal.y - plan.start.y);
-        let beside = canvas.offset(plan.goal, from_robot.signum(), 0.4 * from_start.signum());
-        canvas.text("planned_moves", BLUE, 0.55, beside, format!("for {}", robot.name));
     }
 }
 
@@ -143,6 +188,14 @@ fn draw_summary(canvas: &mut Canvas, overview: &Overview, places: &[Point]) {
         let names = format!("weakest cut: {}", overview.weakest_cut());
         canvas.text("summary", VIOLET, LABEL_HEIGHT, third, names);
     }
+    let mut placeable = overview.placeable();
+    let hint = match (placeable.next(), placeable.next()) {
+        (None, _) => return,
+        (Some(name), None) => format!("2D Pose Estimate places {name}"),
+        _ => "to place a robot, set the topic of 2D Pose Estimate to /NAME/initialpose".into(),
+    };
+    let below = canvas.offset(Point::new(top.x, low.y), 0.0, -4.5);
+    canvas.text("summary", WHITE, LABEL_HEIGHT, below, hint);
 }
 
 #[cfg(test)]
@@ -152,7 +205,8 @@ mod tests {
     use r2r::visualization_msgs::msg::Marker;
 
     use super::*;
-    use crate::testing::{overview, point, repair_scene, ring};
+    use crate::lettering::half_size;
+    use crate::testing::{condition, overview, overview_with, point, repair_scene, ring};
 
     fn draw(overview: &Overview) -> MarkerArray {
         super::draw(overview, false)
@@ -160,6 +214,10 @@ mod tests {
 
     fn within<'a>(array: &'a MarkerArray, ns: &str) -> Vec<&'a Marker> {
         array.markers.iter().filter(|marker| marker.ns == ns).collect()
+    }
+
+    fn texts<'a>(array: &'a MarkerArray, ns: &str) -> Vec<&'a str> {
+        within(array, ns).iter().map(|m| m.text.as_str()).filter(|text| !text.is_empty()).collect()
     }
 
     fn assert_drawable(array: &MarkerArray) {
@@ -216,10 +274,52 @@ mod tests {
     #[test]
     fn robots_are_coloured_and_labelled_by_status() {
         let array = draw(&overview(repair_scene()));
-        let labels: Vec<_> = within(&array, "labels").iter().map(|m| m.text.as_str()).collect();
-        assert_eq!(labels[..3], ["r1\nmoving", "r2\nTrusted", "r3\nJoint"]);
+        let labels = texts(&array, "labels");
+        assert_eq!(labels[1..4], ["r1\nmoving", "r2\nTrusted", "r3\nJoint"]);
         let reds: Vec<_> = within(&array, "robots").iter().map(|m| m.color.r).collect();
         assert_eq!(reds[..3], [BLUE[0], GREEN[0], ORANGE[0]]);
+    }
+
+    #[test]
+    fn conditions_headings_and_the_geofence_are_drawn() {
+        let conditions = [condition(1, 1, 4), condition(2, 2, 32), condition(3, 2, 0)];
+        let array = draw(&overview_with(ring(3), &conditions));
+        assert_drawable(&array);
+        assert_eq!(
+            texts(&array, "labels"),
+            [
+                "r1\npose doubted 50%\nwheel drop",
+                "r2\nTrusted 50%\non its cable",
+                "r3\nTrusted 50%"
+            ]
+        );
+        assert_eq!((within(&array, "conditions").len(), within(&array, "geofence").len()), (2, 1));
+        let nose = &within(&array, "headings")[0].points[1];
+        assert!((nose.y.atan2(nose.x - 1.0) - 1.0).abs() < 1e-9);
+        assert_eq!(texts(&array, "summary").last(), Some(&"2D Pose Estimate places r1"));
+    }
+
+    #[test]
+    fn no_two_texts_overlap_however_close_the_robots_stand() {
+        for (count, spacing, least_labels) in [(9, 0.4, 9), (25, 1.0, 25), (200, 0.0, 10)] {
+            let mut statuses = ring(count);
+            for status in &mut statuses {
+                let (column, row) = (f64::from(status.id % 5), f64::from(status.id / 5));
+                status.position = point(spacing * column, spacing * row);
+            }
+            let array = draw(&overview(statuses));
+            assert!(texts(&array, "labels").len() >= least_labels, "{count} robots");
+            let written: Vec<_> = array.markers.iter().filter(|m| !m.text.is_empty()).collect();
+            for (at, a) in written.iter().enumerate() {
+                for b in &written[..at] {
+                    let ([ax, ay], [bx, by]) =
+                        (half_size(&a.text, a.scale.z), half_size(&b.text, b.scale.z));
+                    let (p, q) = (&a.pose.position, &b.pose.position);
+                    let are_apart = (p.x - q.x).abs() >= ax + bx || (p.y - q.y).abs() >= ay + by;
+                    assert!(are_apart, "{:?} and {:?}", a.text, b.text);
+                }
+            }
+        }
     }
 
     #[test]

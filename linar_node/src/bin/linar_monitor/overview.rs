@@ -130,6 +130,17 @@ impl Surveyor {
     }
 }
 
+/// Such as "; missing: ada, bob", or nothing if there are no names.
+fn note<'a>(title: &str, mut names: impl Iterator<Item = &'a str>) -> String {
+    const MOST_NAMES: usize = 8;
+    let named = names.by_ref().take(MOST_NAMES).collect::<Vec<_>>().join(", ");
+    match names.count() {
+        0 if named.is_empty() => named,
+        0 => format!("; {title}: {named}"),
+        rest => format!("; {title}: {named} and {rest} more"),
+    }
+}
+
 fn commonest<T: Ord>(values: impl Iterator<Item = T>) -> Option<T> {
     let mut counts = BTreeMap::new();
     values.for_each(|value| *counts.entry(value).or_insert(0) += 1);
@@ -153,10 +164,12 @@ impl Overview {
         }
     }
 
-    /// A plan is void once its mover has driven off or gone, though its robot may not know yet.
+    /// A plan is void once its mover is busy, unfit or gone, though its robot may not know yet.
     fn drop_stale_plans(&mut self) {
         let is_gone = |robot: &&Robot| {
-            robot.goal.is_some() || matches!(robot.presence, Presence::Failed | Presence::Left)
+            robot.goal.is_some()
+                || robot.condition.fit == Some(false)
+                || matches!(robot.presence, Presence::Failed | Presence::Left)
         };
         let gone: BTreeSet<_> = self.robots.iter().filter(is_gone).filter_map(|r| r.id).collect();
         for robot in &mut self.robots {
@@ -166,6 +179,17 @@ impl Overview {
 
     pub(crate) fn heard(&self) -> impl Iterator<Item = &Robot> {
         self.robots.iter().filter(|robot| robot.is_heard())
+    }
+
+    /// The members whose places, and so whose links, may not be what they say.
+    pub(crate) fn in_doubt(&self) -> impl Iterator<Item = &str> {
+        let members = self.robots.iter().filter(|robot| robot.is_member());
+        members.filter(|robot| robot.condition.is_place_in_doubt()).map(|robot| robot.name.as_str())
+    }
+
+    /// Those that the operator may be about to place: also those that have never had a pose.
+    pub(crate) fn placeable(&self) -> impl Iterator<Item = &str> {
+        self.heard().filter(|robot| robot.condition.is_place_in_doubt()).map(|it| it.name.as_str())
     }
 
     pub(crate) fn count(&self, presence: Presence) -> usize {
@@ -188,11 +212,14 @@ impl Overview {
         let any = |health| self.heard().any(|robot| robot.health == health);
         let any_moving = self.heard().any(|robot| robot.goal.is_some());
         let troubled = self.heard().any(|robot| robot.trouble().is_some());
+        let unlocated = any(Health::Unlocated) || self.in_doubt().next().is_some();
         let weak = self.network.k < self.target_k;
         if self.heard().next().is_none() {
             (Level::Stale, "no robot is heard")
         } else if self.heard().any(|robot| robot.paused) {
-            (if weak || troubled { Level::Error } else { Level::Warning }, "paused")
+            (if weak || troubled || unlocated { Level::Error } else { Level::Warning }, "paused")
+        } else if unlocated {
+            (Level::Error, "a pose is in doubt")
         } else if troubled {
             (Level::Error, if weak { "degraded" } else { "a robot reports trouble" })
         } else if any_moving || any(Health::Repairing) {
@@ -231,15 +258,9 @@ impl Overview {
         let counts = kinds.iter().map(|&(presence, word)| (self.count(presence), presence, word));
         let told = counts.filter(|&(count, presence, _)| count > 0 || presence == Presence::Heard);
         let counts: Vec<_> = told.map(|(count, _, word)| format!("{count} {word}")).collect();
-        counts.join(", ") + &self.missing_note().unwrap_or_default()
-    }
-
-    fn missing_note(&self) -> Option<String> {
-        const MOST_NAMES: usize = 8;
-        let (named, rest) = self.missing.split_at(self.missing.len().min(MOST_NAMES));
-        let more =
-            if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
-        (!named.is_empty()).then(|| format!("; missing: {}{more}", named.join(", ")))
+        counts.join(", ")
+            + &note("in doubt", self.in_doubt())
+            + &note("missing", self.missing.iter().map(String::as_str))
     }
 
     pub(crate) fn headline(&self) -> String {
@@ -252,7 +273,9 @@ mod tests {
     use r2r::linar_msgs::msg::RobotStatus;
 
     use super::*;
-    use crate::testing::{bow_tie, overview, repair_scene, ring, seconds, status, witness};
+    use crate::testing::{
+        bow_tie, condition, overview, overview_with, repair_scene, ring, seconds, status, witness,
+    };
 
     #[test]
     fn the_weakest_cut_of_a_bow_tie_is_its_knot() {
@@ -268,6 +291,26 @@ mod tests {
         statuses[0].links.pop();
         let network = overview(statuses).network;
         assert_eq!((network.k, network.links.len()), (1, 4));
+    }
+
+    #[test]
+    fn a_doubted_pose_is_never_healthy_but_an_unfit_base_may_be() {
+        let headline =
+            |pose, flags| overview_with(ring(3), &[condition(2, pose, flags)]).headline();
+        assert_eq!(headline(1, 0), "k = 2 (target 2): a pose is in doubt; 3 heard; in doubt: r2");
+        assert_eq!(headline(0, 8), headline(1, 0));
+        assert_eq!(headline(2, 1), "k = 2 (target 2): healthy; 3 heard");
+    }
+
+    #[test]
+    fn the_robots_word_of_a_doubt_counts_and_blames_no_bystander() {
+        let mut statuses = ring(3);
+        statuses[0].health = RobotStatus::DEGRADED as u8;
+        statuses[0].health_text =
+            linar_core::Health::Degraded(linar_core::Trouble::Unlocated).to_string();
+        let overview = overview(statuses);
+        assert_eq!(overview.verdict(), (Level::Error, "a pose is in doubt"));
+        assert_eq!(overview.robots[0].level(), Level::Good);
     }
 
     #[test]

@@ -7,6 +7,7 @@ use linar_core::{Point, RobotId, Status, Trouble};
 use r2r::geometry_msgs::msg::Point as WirePoint;
 use r2r::linar_msgs::msg::RobotStatus;
 
+use crate::condition::{Condition, Trust};
 use crate::track::Track;
 
 const LONGEST_NAME: usize = 64;
@@ -41,6 +42,8 @@ pub(crate) enum Health {
     Repairing,
     /// Members of the fleet have yet to be switched on.
     AwaitingMembers,
+    /// Some robot is not sure of its place.
+    Unlocated,
     /// Degraded, in conflict, or in a state that this monitor does not know.
     Troubled,
 }
@@ -65,6 +68,7 @@ pub(crate) struct Robot {
     pub goal: Option<Point>,
     pub plan: Option<PlannedMove>,
     pub track: Track,
+    pub condition: Condition,
     pub links: Vec<RobotId>,
     pub failed: Vec<(RobotId, Point)>,
     pub pose_stale: bool,
@@ -104,7 +108,8 @@ impl From<RobotStatus> for Robot {
         const DEGRADED: u8 = RobotStatus::DEGRADED as u8;
         const LEFT: u8 = RobotStatus::LEFT as u8;
         let name = plain_name(&status.name);
-        let awaiting = linar_core::Health::Degraded(Trouble::Waiting).to_string();
+        let says =
+            |it| status.health_text.starts_with(&linar_core::Health::Degraded(it).to_string());
         let mut links = status.links;
         links.sort_unstable();
         links.dedup();
@@ -122,7 +127,8 @@ impl From<RobotStatus> for Robot {
                 STARTING => Health::Starting,
                 HEALTHY => Health::Healthy,
                 REPAIRING => Health::Repairing,
-                DEGRADED if status.health_text.starts_with(&awaiting) => Health::AwaitingMembers,
+                DEGRADED if says(Trouble::Waiting) => Health::AwaitingMembers,
+                DEGRADED if says(Trouble::Unlocated) => Health::Unlocated,
                 _ => Health::Troubled,
             },
             health_text: plain(&status.health_text, LONGEST_TEXT),
@@ -134,6 +140,7 @@ impl From<RobotStatus> for Robot {
                 Some(PlannedMove { mover: plan.mover, start, goal })
             }),
             track: Track::default(),
+            condition: Condition::default(),
             links,
             failed: (status.failed.iter())
                 .filter_map(|place| Some((place.id, usable(&place.position)?)))
@@ -169,6 +176,8 @@ impl Robot {
             (Presence::Failed, _) => "failed",
             (Presence::Left, _) => "left",
             (Presence::Heard, _) if self.position.is_none() => "no pose",
+            (Presence::Heard, _) if self.condition.pose == Some(Trust::Lost) => "pose lost",
+            (Presence::Heard, _) if self.condition.is_place_in_doubt() => "pose doubted",
             (Presence::Heard, Status::Trusted) => "Trusted",
             (Presence::Heard, Status::Joint) => "Joint",
             (Presence::Heard, Status::Undecided) => "Undecided",
@@ -182,7 +191,7 @@ impl Robot {
             && self.health_text.starts_with("waiting")
     }
 
-    /// What else is true of it now, in a word or two each.
+    /// What else is true of it now.
     pub(crate) fn flags(&self) -> Vec<&str> {
         let flags = [
             (self.is_waiting(), self.health_text.as_str()),
@@ -192,7 +201,9 @@ impl Robot {
             (self.pose_stale, "pose stale"),
             (!self.mobile && !self.leaving && !self.pose_stale, "cannot move"),
         ];
-        flags.iter().filter(|(holds, _)| *holds && self.is_member()).map(|flag| flag.1).collect()
+        let flags = flags.iter().filter(|(holds, _)| *holds && self.is_member()).map(|flag| flag.1);
+        let amiss = Some(self.condition.text.as_str()).filter(|text| !text.is_empty());
+        amiss.into_iter().chain(flags).collect()
     }
 
     /// The members that it says are missing.
@@ -208,6 +219,10 @@ impl Robot {
     }
 
     pub(crate) fn level(&self) -> Level {
+        self.level_in_swarm().max(self.condition.level())
+    }
+
+    fn level_in_swarm(&self) -> Level {
         match self.presence {
             Presence::Failed => Level::Error,
             Presence::NeverHeard | Presence::Silent => Level::Stale,

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use linar_core::{Point, RobotId};
-use r2r::linar_msgs::msg::{RobotPath, RobotStatus};
+use r2r::linar_msgs::msg::{RobotCondition, RobotPath, RobotStatus};
 
+use crate::condition::Condition;
 use crate::robot::{LONGEST_TEXT, Presence, Robot, plain};
 
 pub(crate) const MAX_ROBOTS: usize = 1024;
@@ -29,32 +30,42 @@ impl Entry {
     }
 }
 
-/// The key holds the name too, so that two robots with one id both show.
 #[derive(Default)]
-pub(crate) struct Roll(BTreeMap<(RobotId, String), Entry>);
+pub(crate) struct Roll {
+    /// The key holds the name too, so that two robots with one id both show.
+    entries: BTreeMap<(RobotId, String), Entry>,
+    /// Kept apart, as one may overtake its robot's first status.
+    conditions: BTreeMap<RobotId, (Duration, Condition)>,
+}
 
 impl Roll {
     pub(crate) fn hear(&mut self, status: RobotStatus, now: Duration) {
         let id = status.id;
         let mut robot = Robot::from(status);
         let key = (id, robot.name.clone());
-        if self.is_full() && !self.0.contains_key(&key) {
-            let overdue = self.0.iter().filter(|(_, entry)| entry.is_overdue(now));
+        if self.is_full() && !self.entries.contains_key(&key) {
+            let overdue = self.entries.iter().filter(|(_, entry)| entry.is_overdue(now));
             let oldest = overdue.min_by_key(|(_, entry)| entry.heard_at);
             let Some(oldest) = oldest.map(|(key, _)| key.clone()) else { return };
-            self.0.remove(&oldest);
+            self.entries.remove(&oldest);
         }
-        if let Some(Entry { robot: mut before, .. }) = self.0.remove(&key) {
+        if let Some(Entry { robot: mut before, .. }) = self.entries.remove(&key) {
             let mut track = std::mem::take(&mut before.track);
             track.follow(&before, &robot);
             robot.track = track;
         }
-        self.0.insert(key, Entry { robot, heard_at: now });
+        self.entries.insert(key, Entry { robot, heard_at: now });
+    }
+
+    pub(crate) fn hear_condition(&mut self, heard: &RobotCondition, now: Duration) {
+        if self.conditions.len() < 2 * MAX_ROBOTS || self.conditions.contains_key(&heard.id) {
+            self.conditions.insert(heard.id, (now, heard.into()));
+        }
     }
 
     pub(crate) fn hear_path(&mut self, path: &RobotPath) {
         let frame = plain(&path.frame, LONGEST_TEXT);
-        let from_id = self.0.range_mut((path.id, String::new())..);
+        let from_id = self.entries.range_mut((path.id, String::new())..);
         for (_, Entry { robot, .. }) in from_id.take_while(|(key, _)| key.0 == path.id) {
             if robot.goal.is_some() && robot.frame == frame {
                 robot.track.plan(path);
@@ -63,15 +74,16 @@ impl Roll {
     }
 
     pub(crate) fn is_full(&self) -> bool {
-        self.0.len() >= MAX_ROBOTS
+        self.entries.len() >= MAX_ROBOTS
     }
 
     /// Every robot as it stands now, by id. Those known only as others' losses are included.
     pub(crate) fn call(&mut self, now: Duration) -> Vec<Robot> {
         self.forget_former_selves(now);
+        self.forget_old_conditions(now);
         let mut losses = self.losses(now);
         let mut robots = Vec::new();
-        for (&(id, _), entry) in &mut self.0 {
+        for (&(id, _), entry) in &mut self.entries {
             let reported_lost = losses.remove(&id).is_some();
             if entry.is_older_than(if reported_lost { FAILED_PERIODS } else { SILENT_PERIODS }, now)
             {
@@ -83,7 +95,9 @@ impl Roll {
                 };
             }
             let age = Some(now.saturating_sub(entry.heard_at));
-            robots.push(Robot { age, ..entry.robot.clone() });
+            let told = self.conditions.get(&id).filter(|_| entry.robot.is_heard());
+            let condition = told.map(|(_, condition)| condition.clone()).unwrap_or_default();
+            robots.push(Robot { age, condition, ..entry.robot.clone() });
         }
         let room = MAX_ROBOTS - robots.len();
         robots.extend(losses.into_iter().take(room).map(|(id, (place, frame))| Robot {
@@ -100,16 +114,26 @@ impl Roll {
 
     /// A robot that was restarted under another name or id leaves no ghost.
     fn forget_former_selves(&mut self, now: Duration) {
-        let current = self.0.iter().filter(|(_, entry)| !entry.is_overdue(now));
+        let current = self.entries.iter().filter(|(_, entry)| !entry.is_overdue(now));
         let (ids, names): (BTreeSet<_>, BTreeSet<_>) = current.map(|(key, _)| key.clone()).unzip();
-        self.0.retain(|(id, name), entry| {
+        self.entries.retain(|(id, name), entry| {
             !entry.is_overdue(now) || !(ids.contains(id) || names.contains(name))
+        });
+    }
+
+    /// A condition outlasts a few lost ones, but not a restart with a program that tells none.
+    fn forget_old_conditions(&mut self, now: Duration) {
+        let periods: BTreeMap<_, _> =
+            self.entries.iter().map(|(key, entry)| (key.0, entry.robot.period)).collect();
+        self.conditions.retain(|id, (heard_at, _)| {
+            let period = periods.get(id).copied().unwrap_or(Duration::from_secs(1));
+            now.saturating_sub(*heard_at) <= period.mul_f64(2.0 * SILENT_PERIODS)
         });
     }
 
     fn losses(&self, now: Duration) -> BTreeMap<RobotId, (Point, String)> {
         let mut losses = BTreeMap::new();
-        for Entry { robot, .. } in self.0.values().filter(|entry| !entry.is_overdue(now)) {
+        for Entry { robot, .. } in self.entries.values().filter(|entry| !entry.is_overdue(now)) {
             for &(id, place) in &robot.failed {
                 if losses.len() < MAX_ROBOTS {
                     losses.entry(id).or_insert_with(|| (place, robot.frame.clone()));
@@ -123,7 +147,7 @@ impl Roll {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{seconds, status, witness};
+    use crate::testing::{condition, seconds, status, witness};
 
     fn states(roll: &mut Roll, now: u64) -> Vec<String> {
         let describe = |robot: &Robot| format!("{} {}", robot.name, robot.state());
@@ -160,6 +184,16 @@ mod tests {
     }
 
     #[test]
+    fn a_condition_may_come_first_and_lapses_when_no_more_come() {
+        let mut roll = Roll::default();
+        roll.hear_condition(&condition(1, 1, 0), seconds(0));
+        for (second, state) in [(0, "r1 pose doubted"), (6, "r1 pose doubted"), (8, "r1 Trusted")] {
+            roll.hear(status(1, &[]), seconds(second));
+            assert_eq!(states(&mut roll, second), [state]);
+        }
+    }
+
+    #[test]
     fn a_renumbered_robot_leaves_no_ghost() {
         let mut roll = Roll::default();
         roll.hear(status(1, &[]), seconds(0));
@@ -176,7 +210,7 @@ mod tests {
         let robots = roll.call(seconds(0));
         assert_eq!((robots.len(), robots[0].id), (MAX_ROBOTS, Some(0)));
         roll.hear(status(7777, &[]), seconds(9));
-        assert_eq!(roll.0.len(), MAX_ROBOTS);
+        assert_eq!(roll.entries.len(), MAX_ROBOTS);
         assert_eq!(roll.call(seconds(9)).last().unwrap().name, "r7777");
     }
 }

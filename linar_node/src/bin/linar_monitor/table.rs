@@ -8,8 +8,10 @@ use terminal_size::{Height, Width, terminal_size_of};
 use crate::overview::Overview;
 use crate::robot::{Level, Robot};
 
-const TITLES: [&str; 8] = ["ROBOT", "ID", "STATE", "X", "Y", "LINKS", "AGE", "NOTES"];
-const LEFT_ALIGNED: [usize; 3] = [0, 2, 7];
+const TITLES: [&str; 9] = ["ROBOT", "ID", "STATE", "X", "Y", "LINKS", "AGE", "BATTERY", "NOTES"];
+const LEFT_ALIGNED: [usize; 3] = [0, 2, 8];
+/// It is left out while no robot tells its charge.
+const BATTERY_COLUMN: usize = 7;
 const HEADING_LINES: usize = 4;
 
 #[derive(Default)]
@@ -84,14 +86,18 @@ fn lines(overview: &Overview, room: usize) -> Vec<(Level, String)> {
         (Level::Good, format!("weakest cut: {}", cut.as_deref().unwrap_or("none"))),
         (Level::Good, String::new()),
     ];
+    let has_battery = overview.robots.iter().any(|robot| robot.condition.battery.is_some());
     for (level, cells) in rows {
-        let padded = cells.iter().zip(widths).enumerate().map(|(column, (cell, width))| {
-            if LEFT_ALIGNED.contains(&column) {
-                format!("{cell:<width$}  ")
-            } else {
-                format!("{cell:>width$}  ")
-            }
-        });
+        let columns = cells.iter().zip(widths).enumerate();
+        let padded = columns.filter(|&(column, _)| has_battery || column != BATTERY_COLUMN).map(
+            |(column, (cell, width))| {
+                if LEFT_ALIGNED.contains(&column) {
+                    format!("{cell:<width$}  ")
+                } else {
+                    format!("{cell:>width$}  ")
+                }
+            },
+        );
         lines.push((level, padded.collect::<String>().trim_end().into()));
     }
     if robots.len() < overview.robots.len() {
@@ -118,6 +124,7 @@ fn cells(robot: &Robot, overview: &Overview) -> [String; TITLES.len()] {
         or_dash(robot.position.map(|at| format!("{:.2}", at.y))),
         or_dash(robot.is_heard().then(|| robot.links.len().to_string())),
         or_dash(robot.age.map(|age| format!("{} s", age.as_secs()))),
+        or_dash(robot.condition.charge()),
         notes.join("; "),
     ]
 }
@@ -125,7 +132,7 @@ fn cells(robot: &Robot, overview: &Overview) -> [String; TITLES.len()] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{overview, repair_scene};
+    use crate::testing::{condition, overview, overview_with, repair_scene, ring};
 
     fn text(room: usize) -> Vec<String> {
         lines(&overview(repair_scene()), room).into_iter().map(|(_, line)| line).collect()
@@ -146,6 +153,22 @@ mod tests {
                 "r4      4  Trusted  4.00  0.00      2  0 s",
                 "r5      5  Trusted  5.00  0.00      2  0 s",
                 "#9      9  failed   9.00  9.00      -    -",
+            ]
+        );
+    }
+
+    #[test]
+    fn the_table_tells_each_robots_condition() {
+        let mut doubted = condition(1, 1, 0);
+        doubted.bridge[0].text = "it was lifted".into();
+        let lines = lines(&overview_with(ring(3), &[doubted, condition(2, 2, 1)]), usize::MAX);
+        assert_eq!(
+            lines[3..].iter().map(|(_, line)| line).collect::<Vec<_>>(),
+            [
+                "ROBOT  ID  STATE            X     Y  LINKS  AGE  BATTERY  NOTES",
+                "r1      1  pose doubted  1.00  0.00      2  0 s      50%  it was lifted",
+                "r2      2  Trusted       2.00  0.00      2  0 s      50%  bumper",
+                "r3      3  Trusted       3.00  0.00      2  0 s        -",
             ]
         );
     }

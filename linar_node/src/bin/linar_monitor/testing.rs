@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use r2r::geometry_msgs::msg::{Point, Point32};
-use r2r::linar_msgs::msg::{Move, Place, RobotPath, RobotStatus};
+use r2r::linar_msgs::msg::{Condition, Move, Place, RobotCondition, RobotPath, RobotStatus};
 
 use crate::overview::{Expectations, Overview, Surveyor};
 use crate::roll::Roll;
@@ -31,6 +31,20 @@ pub(crate) fn status(id: u32, links: &[u32]) -> RobotStatus {
         range: 3.0,
         period: 1.0,
         ..RobotStatus::default()
+    }
+}
+
+/// It heads at one radian, with half a charge.
+pub(crate) fn condition(id: u32, pose: u8, flags: u32) -> RobotCondition {
+    let fit = pose == Condition::POSE_TRUSTED as u8 && flags == 0;
+    let bridge = Condition { pose, fit, flags, battery_level: f32::NAN, ..Condition::default() };
+    RobotCondition {
+        id,
+        heading: 1.0,
+        battery_level: 0.5,
+        geofence: vec![0.0, -1.0, 6.0, 1.0],
+        bridge: vec![bridge],
+        bridge_silent: false,
     }
 }
 
@@ -65,7 +79,12 @@ pub(crate) fn repair_scene() -> Vec<RobotStatus> {
 }
 
 pub(crate) fn overview(statuses: Vec<RobotStatus>) -> Overview {
+    overview_with(statuses, &[])
+}
+
+pub(crate) fn overview_with(statuses: Vec<RobotStatus>, conditions: &[RobotCondition]) -> Overview {
     let mut roll = Roll::default();
+    conditions.iter().for_each(|condition| roll.hear_condition(condition, Duration::ZERO));
     statuses.into_iter().for_each(|status| roll.hear(status, Duration::ZERO));
     Surveyor::new(Expectations::default()).survey(&mut roll, Duration::ZERO)
 }
