@@ -99,3 +99,11 @@ def test_after_member_wait_the_swarm_goes_on_by_itself(ros):
     assert any(status.health_text.endswith("; missing: m4") for status in site.history)
     site.wait_until_all(lambda s: 6 in [place.id for place in s.failed], "m4 to be given up")
     ros.wait_for_log(site.monitor, "k = 2 (target 2): healthy; 5 heard, 1 failed\n")
+
+
+def test_a_robot_that_is_alone_says_what_it_waits_for_and_how_to_go_on(ros):
+    site = Site(ros).switch_on("m1").wait_until_missing("m2, m3, early, late, m4")
+    for text in ("missing: m2, m3, early, late, m4", "`member_wait`", "`ros2 run linar go_on`"):
+        ros.wait_for_log(site.nodes["m1"], text)
+    assert finish(ros, run_command(ros, "go_on", "--robots", "1", "--timeout", "60"))[0] == 0
+    site.wait_until_all(lambda s: "at least k + 1 robots" in s.health_text, "the next reason")

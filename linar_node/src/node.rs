@@ -327,9 +327,10 @@ fn end_of_move(end: Result<()>) -> Input<'static> {
 
 fn log(event: Event) {
     match event {
-        Event::Health(Health::Degraded(Trouble::Searching | Trouble::Waiting)) => {
-            tracing::info!("{event}")
-        }
+        Event::Health(Health::Degraded(Trouble::Searching)) => tracing::info!("{event}"),
+        Event::Health(Health::Degraded(Trouble::Waiting)) => tracing::info!(
+            "{event}. It goes on without them after `member_wait`, or at `ros2 run linar go_on`"
+        ),
         Event::Health(Health::Conflict(_)) => tracing::error!("{event}"),
         Event::Health(Health::Degraded(_))
         | Event::Failed(_)
