@@ -3,8 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::grid::Grid;
+use super::lattice::Lattice;
 use super::raster::Raster;
-use super::{Grid, Lattice, Ways};
 use crate::digest::digest;
 use crate::geometry::{Point, distance, is_usable};
 
@@ -61,27 +62,6 @@ impl Floor {
     /// How many runs of wall the straight line between two places meets.
     pub fn walls(&self, a: Point, b: Point) -> usize {
         self.walls_between(a, b).count()
-    }
-
-    /// The corners of a short way for a robot of `radius`, both ends included, if there is one.
-    ///
-    /// It keeps [`RESERVE`](super::RESERVE) from the walls, and from other `robots` of that radius.
-    /// An end that has less room is left, or reached, without coming nearer still.
-    pub fn path(
-        &self,
-        from: Point,
-        to: Point,
-        radius: f64,
-        robots: &[Point],
-    ) -> Option<Vec<Point>> {
-        Ways::new(self, radius, robots).path(from, to, f64::INFINITY)
-    }
-
-    /// The places, at most `most` of them and evenly spread, of the largest region in which a robot
-    /// of `radius` can drive about. An open floor has none.
-    pub fn main_region(&self, radius: f64, most: usize) -> Vec<Point> {
-        let regions = Ways::new(self, radius, &[]).regions();
-        regions.map(|regions| regions.largest(most)).unwrap_or_default()
     }
 
     /// One item for each wall. Rounding cannot make it depend on the direction.

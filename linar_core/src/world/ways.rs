@@ -1,8 +1,8 @@
 //! Paths for one robot: round the walls, and round others that stand in the way.
 
 use super::detour::detour;
-use super::lattice::{Node, Wavefront};
-use super::{Floor, Lattice, Regions};
+use super::floor::Floor;
+use super::lattice::{Lattice, Node, Regions, Wavefront};
 use crate::geometry::{Point, distance, is_usable, keeps_away};
 
 /// The metres that a path leaves between a robot and anything else, for its errors of steering.
@@ -13,6 +13,29 @@ const PULLS: usize = 4;
 /// The metres along some corners.
 pub fn path_length(corners: &[Point]) -> f64 {
     corners.windows(2).fold(0.0, |sum, leg| sum + distance(leg[0], leg[1]))
+}
+
+impl Floor {
+    /// The corners of a short way for a robot of `radius`, both ends included, if there is one.
+    ///
+    /// It keeps [`RESERVE`] from the walls, and from other `robots` of that radius.
+    /// An end that has less room is left, or reached, without coming nearer still.
+    pub fn path(
+        &self,
+        from: Point,
+        to: Point,
+        radius: f64,
+        robots: &[Point],
+    ) -> Option<Vec<Point>> {
+        Ways::new(self, radius, robots).path(from, to, f64::INFINITY)
+    }
+
+    /// The places, at most `most` of them and evenly spread, of the largest region in which a robot
+    /// of `radius` can drive about. An open floor has none.
+    pub fn main_region(&self, radius: f64, most: usize) -> Vec<Point> {
+        let regions = Ways::new(self, radius, &[]).regions();
+        regions.map(|regions| regions.largest(most)).unwrap_or_default()
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
