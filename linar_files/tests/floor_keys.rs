@@ -55,3 +55,34 @@ fn another_meaning_of_a_key_gets_a_note() {
         assert!(notes.len() == 1 && notes[0].contains("is ignored"), "{notes:?}");
     }
 }
+
+#[test]
+fn only_a_file_that_is_meant_as_a_nav2_map_is_taken_for_one() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, contents) in [
+        ("office.pgm", "P2 1 1 255 0"),
+        ("other.yaml", "rooms: [hall, lab]"),
+        ("legend", "red is a wall"),
+        ("nav2.txt", "image: office.pgm"),
+        ("broken.yaml", "image: [office.pgm"),
+    ] {
+        std::fs::write(folder.path().join(name), contents).unwrap();
+    }
+    let maps = ["nav2.txt", "broken.yaml", "mistyped.YML"];
+    let others = ["office.pgm", "gone.png", "other.yaml", "legend", "2.5", "Floor 2/East", "."];
+    for name in maps.iter().chain(&others) {
+        let text = format!("{ROBOTS}map: {name}\nkeepout: {name}");
+        let layout = layout::parse(text.as_bytes(), &folder.path().join("f.yaml"), false).unwrap();
+        let expected = maps.contains(name).then(|| folder.path().join(name));
+        assert_eq!([&layout.settings.map, &layout.settings.keepout], [&expected; 2]);
+        assert_eq!(layout.notes.len(), if expected.is_some() { 0 } else { 2 }, "{name}");
+    }
+}
+
+#[test]
+fn a_key_may_repeat_unless_it_names_two_maps() {
+    let keys = "map: a\nMap: b\nradius: 1\nRADIUS: 2\nmap_topic: a\nMap_Topic: b\nwall_loss: high";
+    assert_eq!(parse(&format!("{ROBOTS}{keys}")).unwrap().settings, Settings::default());
+    let error = parse(&format!("{ROBOTS}map: a.yaml\nMap: b.yaml")).unwrap_err();
+    assert_eq!(error, "site/fleet.yaml, line 3: `map` is given twice");
+}

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use super::number::{Notation, whole};
 use super::{Roster, Settings};
 use crate::error::{Problem, quoted};
-use crate::paths;
 use crate::tree::Node;
+use crate::{map, paths};
 
 const KEYS: [&str; 13] = [
     "k",
@@ -37,9 +37,9 @@ pub(super) fn read(
     let mut given = Given { entries, roster };
     let map = given.path("map", file)?;
     let keepout = given.path("keepout", file)?;
-    let map_topic = given.topic("map", map.is_some())?;
-    given.topic("keepout", keepout.is_some())?;
-    let has_floor = map.is_some() || map_topic;
+    given.note_topic("map", map.is_some());
+    given.note_topic("keepout", keepout.is_some());
+    let has_floor = map.is_some();
     Ok(Settings {
         k: given.value("k", whole)?,
         range: given.value("range", number)?,
@@ -59,16 +59,23 @@ fn number(what: &str, text: &str) -> Result<f64, String> {
     Notation::default().parse(what, text)
 }
 
+fn is_filled(node: &Node) -> bool {
+    node.text() != Some("")
+}
+
 struct Given<'a> {
     entries: &'a [&'a (String, Node)],
     roster: &'a mut Roster,
 }
 
 impl<'a> Given<'a> {
-    fn node(&self, key: &str) -> Result<Option<&'a Node>, Problem> {
+    fn nodes(&self, key: &str) -> Vec<&'a Node> {
         let found = self.entries.iter().filter(|(name, _)| name.eq_ignore_ascii_case(key));
-        let node = Node::only(key, found.map(|(_, node)| node))?;
-        Ok(node.filter(|node| node.text() != Some("")))
+        found.map(|(_, node)| node).collect()
+    }
+
+    fn node(&self, key: &str) -> Result<Option<&'a Node>, Problem> {
+        Ok(Node::only(key, self.nodes(key).into_iter())?.filter(|node| is_filled(node)))
     }
 
     fn value<T>(
@@ -93,25 +100,26 @@ impl<'a> Given<'a> {
         })
     }
 
-    /// Other programs' files use `map` for a title or a block of their own, which is no error.
+    /// Other programs' files use `map` for a title, a picture or a block of their own, which is no
+    /// error.
     fn path(&mut self, key: &str, file: &Path) -> Result<Option<PathBuf>, Problem> {
-        let Some(node) = self.node(key)? else { return Ok(None) };
-        let path = node.text().map(|text| paths::beside(file, text));
-        let path = path.filter(|path| node.scalar().contains(['.', '/']) || path.is_file());
-        if path.is_none() {
-            let value = quoted(node.scalar());
-            self.roster.note(format!("`{key}` is ignored: {value} is not a map's YAML file"));
+        let mut maps = Vec::new();
+        for node in self.nodes(key).into_iter().filter(|node| is_filled(node)) {
+            if node.text().is_some_and(|text| map::is_meant(&paths::beside(file, text))) {
+                maps.push(node);
+            } else {
+                let value = quoted(node.scalar());
+                self.roster
+                    .note(format!("`{key}` is ignored: {value} is not a Nav2 map's YAML file"));
+            }
         }
-        Ok(path)
+        Ok(Node::only(key, maps.into_iter())?.map(|node| paths::beside(file, node.scalar())))
     }
 
-    /// Whether the robots take the grid called `key` from a topic.
-    fn topic(&mut self, key: &str, has_file: bool) -> Result<bool, Problem> {
-        let is_given = self.node(&format!("{key}_topic"))?.is_some();
-        if is_given {
+    fn note_topic(&mut self, key: &str, has_file: bool) {
+        if self.nodes(&format!("{key}_topic")).into_iter().any(is_filled) {
             let instead = if has_file { "is used here" } else { "would give it as a file" };
             self.roster.note(format!("only robots can read `{key}_topic`; `{key}` {instead}"));
         }
-        Ok(is_given)
     }
 }

@@ -19,10 +19,17 @@ pub(super) struct Description {
     pub shades: Shades,
 }
 
+fn is_known(key: &str) -> bool {
+    key == "mode" || REQUIRED.contains(&key)
+}
+
+pub(super) fn has_map_keys(root: &Node) -> bool {
+    root.entries().iter().any(|(key, _)| is_known(&key.to_lowercase()))
+}
+
 impl Description {
     pub(super) fn new(root: &Node, notes: &mut Vec<String>) -> Result<Self, Problem> {
-        let is_known = |key: &str| key == "mode" || REQUIRED.contains(&key);
-        if !root.entries().iter().any(|(key, _)| is_known(&key.to_lowercase())) {
+        if !has_map_keys(root) {
             let keys = REQUIRED.join(", ");
             return Err(Problem::new(format!("this is not a Nav2 map, whose keys are {keys}")));
         }

@@ -31,6 +31,18 @@ pub fn read(path: &Path) -> Result<Map, FileError> {
     interpret(&paths::expand_home(path)).map_err(|problem| problem.in_file(path))
 }
 
+/// Whether `path` is meant as a Nav2 map, sound or not. A YAML file that is missing or cannot be
+/// parsed counts as one, so that a slip does not put a swarm on an open floor.
+pub(crate) fn is_meant(path: &Path) -> bool {
+    let root = || tree::parse(&text::decode(&load(path)?, |_| ())?);
+    match path.is_file().then(root) {
+        Some(Ok(root)) => description::has_map_keys(&root),
+        _ => path
+            .extension()
+            .is_some_and(|end| end.eq_ignore_ascii_case("yaml") || end.eq_ignore_ascii_case("yml")),
+    }
+}
+
 fn interpret(path: &Path) -> Result<Map, Problem> {
     let mut notes = Vec::new();
     let yaml = text::decode(&load(path)?, |note| notes.push(note.into()))?;

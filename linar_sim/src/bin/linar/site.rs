@@ -41,8 +41,11 @@ impl Args {
         config: &mut Config,
     ) -> anyhow::Result<Site> {
         let map = self.map.as_deref().or(settings.map.as_deref()).map(read).transpose()?;
-        let keepout = self.keepout.as_deref().or(settings.keepout.as_deref());
-        ensure!(map.is_some() || keepout.is_none(), "a keep-out mask needs a map: pass --map");
+        ensure!(map.is_some() || self.keepout.is_none(), "--keepout needs a map: pass --map");
+        let mut keepout = self.keepout.as_deref().or(settings.keepout.as_deref());
+        if keepout.take_if(|_| map.is_none()).is_some() {
+            output::tell("note", format_args!("{file}: `keepout` is ignored, as there is no map"));
+        }
         let keepout = keepout.map(read).transpose()?;
         if let Some(map) = &map {
             config.floor = Floor::new(map, keepout.as_ref());
