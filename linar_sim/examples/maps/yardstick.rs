@@ -18,16 +18,19 @@ fn place(node: Node) -> Point {
     Point::from(node.map(|index| f64::from(index) * PITCH))
 }
 
+fn nearest(point: Point) -> Node {
+    [point.x, point.y].map(|c| (c / PITCH).round() as i32)
+}
+
 /// The nodes up to `steps` away along each axis.
 fn square([x, y]: Node, steps: i32) -> impl Iterator<Item = Node> {
     (x - steps..=x + steps).flat_map(move |x| (y - steps..=y + steps).map(move |y| [x, y]))
 }
 
 /// The nodes near `from` that a robot can drive straight to, each with the micrometres to it.
-fn steps(floor: &Floor, from: Point) -> Vec<(Node, u64)> {
-    let near = square([from.x, from.y].map(|c| (c / PITCH).round() as i32), 3);
-    let clear = near.filter(|&node| floor.is_clear(from, place(node), BERTH));
-    clear.map(|node| (node, (distance(from, place(node)) * 1e6) as u64)).collect()
+fn steps(floor: &Floor, from: Point) -> impl Iterator<Item = (Node, u64)> {
+    let clear = square(nearest(from), 3).filter(move |&to| floor.is_clear(from, place(to), BERTH));
+    clear.map(move |to| (to, (distance(from, place(to)) * 1e6) as u64))
 }
 
 pub(crate) struct Yardstick<'a> {
@@ -52,25 +55,42 @@ impl<'a> Yardstick<'a> {
     /// The metres of the shortest repair, or `limit` if that is less. New links keep the margin at
     /// the goal, and k must also hold at every node within `slack` metres of it.
     pub(crate) fn shortest(&mut self, slack: f64, limit: f64) -> f64 {
-        let (Config { floor, k, .. }, live) = (self.config, self.live);
+        let (Config { floor, k, range, .. }, live) = (self.config, self.live);
         let movers = (0..live.len()).filter(|&mover| {
             let rest = [&live[..mover], &live[mover + 1..]].concat();
             self.links.graph(&rest).is_k_connected(k - 1)
         });
         let movers: Vec<_> = movers.collect();
-        let onward = |state: &Option<(usize, Node)>| {
-            let starts = match *state {
-                Some((mover, node)) => vec![(mover, place(node))],
-                None => movers.iter().map(|&mover| (mover, live[mover])).collect(),
-            };
-            starts.into_iter().flat_map(|(mover, from)| {
-                steps(floor, from).into_iter().map(move |(node, cost)| (Some((mover, node)), cost))
-            })
+        let span = live.iter().map(|&at| distance(at, self.wreck)).fold(0.0, f64::max);
+        let (horizon, mut reach) = (2.0 * span + range, 0.25);
+        // Looking for a goal is far cheaper than finding the paths, so it goes first.
+        while reach < limit.min(horizon) {
+            reach *= 1.5;
+            let bound = if reach < horizon { reach.min(limit) } else { limit };
+            let mut best = bound;
+            for &mover in &movers {
+                let near = square(nearest(live[mover]), (best.min(reach) / PITCH) as i32 + 1);
+                let mut near = near.filter(|&node| floor.fits(place(node), BERTH));
+                if near.any(|node| self.serves(mover, node, slack)) {
+                    best = self.drive(mover, slack, best);
+                }
+            }
+            if best < bound {
+                return best;
+            }
+        }
+        limit
+    }
+
+    /// The same for one mover.
+    fn drive(&mut self, mover: usize, slack: f64, limit: f64) -> f64 {
+        let (floor, start) = (&self.config.floor, self.live[mover]);
+        let onward = |at: &Option<Node>| {
+            steps(floor, at.map_or(start, place)).map(|(node, cost)| (Some(node), cost))
         };
         let reached = dijkstra_reach(&None, onward).map(|it| (it.node, it.total_cost as f64 / 1e6));
         let mut near = reached.take_while(|&(_, metres)| metres < limit);
-        let best =
-            near.find(|(state, _)| state.is_some_and(|(who, at)| self.serves(who, at, slack)));
+        let best = near.find(|(at, _)| at.is_some_and(|node| self.serves(mover, node, slack)));
         best.map_or(limit, |(_, metres)| metres)
     }
 
