@@ -1,4 +1,4 @@
-"""What the operator's commands share: an order is repeated until the robots say that they have it."""
+"""What the operator's commands share: an order is repeated until the robots confirm it."""
 
 import argparse
 import math
