@@ -34,7 +34,8 @@ if [[ $LINAR_UNDERLAY == "$LINAR_ROOT/.ros/jazzy" && -f $LINAR_UNDERLAY/installe
   export LIBCLANG_PATH BINDGEN_EXTRA_CLANG_ARGS
 fi
 
-linar_prepend AMENT_PREFIX_PATH "$LINAR_ROOT/.ros/interfaces"
+# Not before the wheels are there: r2r is compiled again whenever the order in this path changes.
+[[ -n ${AMENT_PREFIX_PATH:-} ]] && linar_prepend AMENT_PREFIX_PATH "$LINAR_ROOT/.ros/interfaces"
 linar_prepend LD_LIBRARY_PATH "$LINAR_ROOT/.ros/interfaces/lib"
 for linar_path in "$LINAR_ROOT"/.ros/interfaces/{lib,local/lib}/python3*/{site,dist}-packages; do
   [[ -d $linar_path ]] && linar_prepend PYTHONPATH "$linar_path"
