@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::config::Config;
 use crate::geometry::{Point, distance};
 use crate::io::Output;
-use crate::message::{Beacon, Message, PROTOCOL_VERSION, Packet, Pause, RobotId};
+use crate::message::{Beacon, Message, PROTOCOL_VERSION, Packet, PaperMessage, Pause, RobotId};
 use crate::report::Event;
 use crate::timing::Timing;
 use crate::world::LinkModel;
@@ -33,6 +33,9 @@ pub(crate) struct Body {
     pub has_left: bool,
     /// Set while this robot hears one that does not fit, which forbids all movement.
     pub in_conflict: bool,
+    /// Whether it is mobile, and its base is fit and sure of its place.
+    pub can_drive: bool,
+    pub is_place_sure: bool,
     pub outputs: VecDeque<Output>,
     started_at: Duration,
     /// The latest pose, and since when it has been steady.
@@ -58,6 +61,8 @@ impl Body {
             boot,
             links: config.link_model(),
             timing: Timing::new(&config),
+            can_drive: config.mobile,
+            is_place_sure: true,
             config,
             now,
             position,
@@ -110,6 +115,7 @@ impl Body {
     pub(crate) fn drive(&mut self, goal: Point) -> Result<(), &'static str> {
         let objections = [
             (!self.config.mobile, "this robot is static"),
+            (!self.can_drive, "this robot is not fit to drive"),
             (self.pause.paused, "movement is paused"),
             (self.in_conflict, "a robot does not fit the swarm"),
             (self.goal.is_some(), "this robot is already driving"),
@@ -148,6 +154,10 @@ impl Body {
     /// Queues a message that nobody will miss if it is lost.
     pub(crate) fn send(&mut self, message: Message) {
         self.unnumbered.push(message);
+    }
+
+    pub(crate) fn send_paper(&mut self, message: PaperMessage) {
+        self.send(Message::Paper(message));
     }
 
     /// Queues a message whose loss every neighbour will notice.

@@ -29,6 +29,13 @@ pub enum Input<'a> {
     Timeout,
     /// The operator's word: the swarm is to go on without the members that are missing.
     GoOn,
+    /// What the base says of itself. Until this is given, both are true.
+    Fitness {
+        /// If not, the robot ends any drive and is nobody's mover.
+        can_drive: bool,
+        /// If not, the same holds, and no robot calls the swarm healthy.
+        is_place_sure: bool,
+    },
 }
 
 /// Something that a robot needs done.

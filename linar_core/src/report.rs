@@ -52,6 +52,7 @@ impl fmt::Display for Health {
             Self::Degraded(trouble @ (Trouble::Waiting | Trouble::Split)) => {
                 write!(f, "incomplete: {trouble}")
             }
+            Self::Degraded(trouble @ Trouble::Unlocated) => write!(f, "unproven: {trouble}"),
             Self::Degraded(trouble) => write!(f, "not k-connected: {trouble}"),
             Self::Conflict(conflict) => write!(f, "standing still: {conflict}"),
             Self::Left => f.write_str("out of reach: this robot has left"),
@@ -71,7 +72,7 @@ pub struct Report {
     pub paused: bool,
     /// Whether it waits to be replaced.
     pub leaving: bool,
-    /// Whether it would accept a move: it is not static, stuck or leaving.
+    /// Whether it would accept a move: it is not static, stuck, unfit or leaving.
     pub mobile: bool,
     /// The place that it announces.
     pub position: Point,
@@ -89,6 +90,8 @@ pub struct Report {
     pub view: usize,
     /// The members that are awaited or out of touch, with their marks or last places.
     pub missing: Vec<Place>,
+    /// Where the swarm had this robot before it started, if a neighbour has told it.
+    pub last_seen: Option<Point>,
 }
 
 /// Something worth a line in a log.

@@ -75,6 +75,9 @@ impl Robot {
             Input::Leave => self.react(Stimulus::Leave),
             Input::Planned(planned) => self.react(Stimulus::Planned(planned)),
             Input::GoOn => self.react(Stimulus::GoOn),
+            Input::Fitness { can_drive, is_place_sure } => {
+                self.set_fitness(can_drive && is_place_sure, is_place_sure)
+            }
             Input::Timeout => self.wake(),
         }
         self.body.flush();
@@ -101,7 +104,7 @@ impl Robot {
             status: self.announced.0,
             health: self.announced.1,
             paused: self.body.pause.paused,
-            mobile: self.body.config.mobile,
+            mobile: self.body.can_drive,
             position: self.body.position,
             goal: self.body.goal,
             ..Report::default()
@@ -205,8 +208,16 @@ impl Robot {
         self.permission_changed();
     }
 
+    fn set_fitness(&mut self, can_drive: bool, is_place_sure: bool) {
+        let fitness = (can_drive && self.body.config.mobile, is_place_sure);
+        if fitness != (self.body.can_drive, self.body.is_place_sure) {
+            (self.body.can_drive, self.body.is_place_sure) = fitness;
+            self.permission_changed();
+        }
+    }
+
     fn permission_changed(&mut self) {
-        if !self.body.may_move() {
+        if !self.body.may_move() || !self.body.can_drive {
             self.body.stop();
         }
         self.react(Stimulus::PermissionChanged);

@@ -23,7 +23,7 @@ pub(crate) enum Stimulus<'a> {
     Arrived,
     /// The base gave the drive up.
     MoveFailed,
-    /// A pause or a conflict has begun, which ends any drive, or is over.
+    /// A pause, a conflict or a fault of the base has begun, which ends any drive, or is over.
     PermissionChanged,
     /// The robot is to leave the swarm, by [`Body::leave`].
     Leave,

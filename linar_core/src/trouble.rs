@@ -37,6 +37,9 @@ pub enum Trouble {
     /// Members of the fleet have never been heard.
     #[error("waiting for members of the fleet that have not been heard yet, so nobody moves")]
     Waiting,
+    /// The swarm looks k-connected, but only by a place that is in doubt.
+    #[error("a robot is not sure where it is")]
+    Unlocated,
 }
 
 /// A robot that does not fit the swarm.

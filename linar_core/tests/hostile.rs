@@ -319,22 +319,37 @@ fn a_flood_of_ever_new_ids_does_not_grow_memory_without_bound() {
 fn another_protocol_version_is_a_conflict_that_forbids_moving() {
     for is_in_conflict in [false, true] {
         let mut target = Target::new(0, Algorithm::Linar);
-        let misfit =
-            Beacon { version: PROTOCOL_VERSION + u8::from(is_in_conflict), ..target.beacon(2) };
-        let friend = target.beacon(1);
-        target.give(Input::Beacon(&misfit));
+        let misfit = Beacon { version: PROTOCOL_VERSION + 1, ..target.beacon(2) };
+        let friend = Beacon {
+            position: Point::new(3.0, 0.0),
+            goal: None,
+            sequence: 0,
+            farewell: false,
+            ..target.beacon(1)
+        };
+        if is_in_conflict {
+            target.give(Input::Beacon(&misfit));
+        }
         target.give(Input::Beacon(&friend));
         target.wait(Duration::from_secs(3));
         let news =
             News::Repair(Move { mover: 0, from: Point::origin(), goal: Point::new(1.0, 0.0) });
         let order =
             Message::Notice(Notice { author: 1, serial: 1, step: 0, lifetime_ms: 9000, news });
-        target.give(Input::Packet(&Packet {
-            from: 1,
-            boot: 1,
-            sequence: 1,
-            messages: vec![order],
+        let record = Message::Record(Arc::new(Record {
+            id: 1,
+            stamp: Stamp { boot: 1, version: 0 },
+            position: friend.position,
+            links: vec![0],
+            deaf: Vec::new(),
+            mobile: true,
+            armed: false,
+            wrecks: Vec::new(),
+            leads: Vec::new(),
         }));
+        let messages = vec![record, order];
+        target.give(Input::Packet(&Packet { from: 1, boot: 1, sequence: 1, messages }));
+        target.wait(Duration::from_secs(1));
         let conflict = Health::Conflict(Conflict { robot: 2, kind: ConflictKind::Version });
         assert_eq!(target.robot.report().health == conflict, is_in_conflict);
         assert_eq!(target.drives, usize::from(!is_in_conflict));

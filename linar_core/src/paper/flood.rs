@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use super::send;
 use crate::body::Body;
 use crate::message::{MAX_VIEW, RobotId};
 use crate::message::{PaperMessage, PathSearch};
@@ -54,7 +53,7 @@ impl Floods {
     ) {
         let Some(part) = self.part(body, search) else { return };
         if from == search.initiator && !std::mem::replace(&mut part.has_relayed, true) {
-            send(body, PaperMessage::Discover { search, excluded: excluded.to_vec() });
+            body.send_paper(PaperMessage::Discover { search, excluded: excluded.to_vec() });
         }
         if body.id == search.source || excluded.contains(&body.id) {
             part.is_over = true;
@@ -72,7 +71,7 @@ impl Floods {
             } else {
                 PaperMessage::Explore
             };
-            send(body, answer(search));
+            body.send_paper(answer(search));
         }
     }
 

@@ -24,10 +24,6 @@ use crate::report::{Event, Health, Report, Status};
 use crate::strategy::{Stimulus, Strategy};
 use crate::trouble::Trouble;
 
-fn send(body: &mut Body, message: PaperMessage) {
-    body.send(Message::Paper(message));
-}
-
 /// The paper's `ts`: long enough for every neighbour to have reached the same step.
 fn step_time(body: &Body) -> Duration {
     body.config.beacon_period * 9 / 4
@@ -159,13 +155,13 @@ impl Paper {
         for MissingPath { source, target, excluded } in missing.unwrap_or_default() {
             let search = PathSearch { initiator: body.id, epoch: self.epoch, source, target };
             self.unconfirmed.push(search);
-            send(body, PaperMessage::Discover { search, excluded });
+            body.send_paper(PaperMessage::Discover { search, excluded });
         }
         self.timers.searches_end = self.unconfirmed.first().map(|_| body.now + step_time(body));
         self.trouble = None;
         self.announce(
             body,
-            Standing { id: body.id, trusted, mobile: body.config.mobile, support_times_k },
+            Standing { id: body.id, trusted, mobile: body.can_drive, support_times_k },
         );
     }
 
@@ -181,7 +177,7 @@ impl Paper {
     fn announce(&mut self, body: &mut Body, standing: Standing) {
         self.standing = Some(standing);
         self.tables.told.owner = Some(standing);
-        send(body, PaperMessage::Stat(vec![standing]));
+        body.send_paper(PaperMessage::Stat(vec![standing]));
     }
 
     /// Lines 40 to 48, for the `place` that the owner of `table` has left. No robot moves twice in
@@ -221,7 +217,7 @@ impl Paper {
             body.outputs.push_back(Output::Event(Event::Declined(reason)));
             self.end_errand(body, Some(Trouble::NoRepair));
         } else if let Some(announcement) = errand.announcement.take() {
-            send(body, announcement);
+            body.send_paper(announcement);
             self.tables.told = Table::default();
         }
     }
@@ -235,7 +231,7 @@ impl Paper {
         let now = body.now;
         let fires = |timer: &mut Option<Duration>| timer.take_if(|due| *due <= now).is_some();
         if fires(&mut self.timers.start) {
-            send(body, PaperMessage::Start(body.position));
+            body.send_paper(PaperMessage::Start(body.position));
             self.create_graph_soon(body);
         }
         if fires(&mut self.timers.create_graph) && self.errand.is_none() {

@@ -5,7 +5,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::send;
 use crate::body::Body;
 use crate::geometry::Point;
 use crate::message::{MAX_NEIGHBOURS, Place, RobotId};
@@ -127,13 +126,13 @@ impl Tables {
             )
             .collect();
         if !gone.is_empty() {
-            send(body, PaperMessage::Gone(gone));
+            body.send_paper(PaperMessage::Gone(gone));
         }
         if is_setup || !neighbours.is_empty() {
-            send(body, PaperMessage::Ngb { is_setup, neighbours });
+            body.send_paper(PaperMessage::Ngb { is_setup, neighbours });
         }
         for part in standings.chunks(MAX_NEIGHBOURS) {
-            send(body, PaperMessage::Stat(part.to_vec()));
+            body.send_paper(PaperMessage::Stat(part.to_vec()));
         }
         self.told = present;
     }

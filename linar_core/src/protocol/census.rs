@@ -57,10 +57,11 @@ impl Census {
         wake: &mut Deadline,
     ) -> Count {
         let (now, timing) = (body.now, body.timing);
-        let quiet_since = self.view.since(now, view.fingerprint());
+        // A newcomer's row travels faster than the records that show its links.
+        let evidence = view.fingerprint().wrapping_add(members.signs_of_life());
+        let quiet_since = self.view.since(now, evidence);
         // Either the record of such a robot is stale, or its denial is on the way.
-        let is_disputed =
-            members.those(|state| state != State::InTouch).any(|it| view.reaches(it.id));
+        let is_disputed = members.those(|state| !state.is_in_touch()).any(|it| view.reaches(it.id));
         let patience = if is_disputed || view.has_strangers(&body.links) {
             timing.discovery
         } else {

@@ -20,12 +20,15 @@ use crate::repair::World;
 /// One drive may be a step of a series, and the second the one that ends it.
 const DRIVES_PER_SITUATION: usize = 2;
 const DRIVES_REMEMBERED: usize = 64;
+/// A goal at the very edge of the clearance is not refused over the noise of a pose.
+const SHARE_OF_CLEARANCE: f64 = 0.9;
 
 /// Why a mover will not drive.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Objection {
     Outdated,
     Forbidden,
+    Taken,
     NoReason,
     Harm,
     NoProgress,
@@ -36,6 +39,7 @@ impl Objection {
         match self {
             Self::Outdated => "the plan is out of date",
             Self::Forbidden => "the goal is in a wall, or beyond the geofence or the greatest move",
+            Self::Taken => "another robot stands at the goal",
             Self::NoReason => "k holds and nobody is missing",
             Self::Harm => "it would leave the swarm less connected",
             Self::NoProgress => "this robot's last drives have changed nothing",
@@ -56,8 +60,15 @@ pub(super) struct Permit {
 }
 
 impl Permit {
+    /// What the table now says against a drive that is under way.
+    pub(super) fn objection(&self, body: &Body, members: &Members) -> Option<Objection> {
+        let harm = !self.holds(body.config.k, members);
+        let taken = is_taken(body, self.goal, members).then_some(Objection::Taken);
+        taken.or(harm.then_some(Objection::Harm))
+    }
+
     /// Whether the drive is harmless without the robots that have died since.
-    pub(super) fn holds(&self, k: usize, members: &Members) -> bool {
+    fn holds(&self, k: usize, members: &Members) -> bool {
         let gone: Vec<_> =
             (1..self.ids.len()).filter(|&it| members.is_gone(self.ids[it])).collect();
         match self.is_whole {
@@ -66,10 +77,20 @@ impl Permit {
         }
     }
 
+    pub(super) fn counts_on(&self, id: RobotId) -> bool {
+        self.ids.contains(&id)
+    }
+
     /// The links that it counts on.
     pub(super) fn links(&self) -> impl Iterator<Item = RobotId> + '_ {
         self.world.links_at(SELF, self.goal).into_iter().map(|vertex| self.ids[vertex])
     }
+}
+
+/// A planner may not have known of a robot that has come since, or was out of its sight.
+fn is_taken(body: &Body, goal: Point, members: &Members) -> bool {
+    let room = (body.config.clearance * SHARE_OF_CLEARANCE).min(2.0 * body.config.radius);
+    members.places().any(|it| it.id != body.id && distance(it.position, goal) < room)
 }
 
 #[derive(Debug, Default)]
@@ -97,6 +118,9 @@ impl Gate {
         if !config.allows_move(body.position, goal) {
             return Ok(Err(Objection::Forbidden));
         }
+        if is_taken(body, goal, members) {
+            return Ok(Err(Objection::Taken));
+        }
         view.cover(records, if is_rescue { u32::MAX } else { 1 })?;
         let mut permit = loop {
             view.agreed()?;
@@ -114,7 +138,7 @@ impl Gate {
         };
         if is_rescue {
             let kappa = permit.world.connectivity(&[], config.k);
-            let missing = members.those(State::is_missing).count();
+            let missing = members.count(State::is_missing);
             let situation = FxBuildHasher.hash_one((missing, kappa, permit.ids.len()));
             if kappa == config.k && missing == 0 {
                 return Ok(Err(Objection::NoReason));
@@ -167,6 +191,12 @@ mod tests {
         let permit = judge(&Gate::default(), &members, 40.0).unwrap();
         members.mark(3, State::Dead);
         assert!(!permit.holds(2, &members));
+    }
+
+    #[test]
+    fn a_goal_at_another_members_place_is_refused() {
+        let objection = judge(&Gate::default(), &Members::new(fleet(4)), 40.1).unwrap_err();
+        assert_eq!(objection, Objection::Taken);
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::exchange::Exchange;
-use super::losses::Losses;
+use super::losses::{Losses, Lost};
 use super::members::{Members, State, is_same_place};
 use super::notices::Notices;
 use super::planner::Planner;
@@ -105,8 +105,9 @@ impl Knowledge {
             }
             self.needs_census |= link.last.as_ref().is_none_or(|last| !last.leads.is_empty());
             if let Some(last) = link.last {
-                let will = wills.remove(&link.id);
-                self.losses.note(body.now, last, will, &record, self.exchange.records());
+                let (will, is_gone) = (wills.remove(&link.id), self.members.is_gone(link.id));
+                let lost = Lost { last, will, is_gone };
+                self.losses.note(body.now, lost, &record, self.exchange.records());
             }
         }
         // Only a rescue needs to know, and any change to it costs a whole record.
@@ -151,6 +152,7 @@ impl Knowledge {
         if let Some(drive) = will.plan.filter(|drive| !self.members.is_gone(drive.mover))
             && self.may_move(body)
             && !self.notices.any_is_open()
+            && !self.needs_census
             && self.notices.news(key).is_none()
         {
             self.notices.post(body, key, News::Repair(drive));

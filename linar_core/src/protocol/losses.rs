@@ -18,6 +18,15 @@ use crate::geometry::distance;
 use crate::message::{MAX_NEIGHBOURS, MAX_PLACES, Place, Record, RobotId, Will};
 use crate::timing::Deadline;
 
+/// A neighbour whose link has ended.
+#[derive(Debug)]
+pub(super) struct Lost {
+    pub last: Arc<Record>,
+    pub will: Option<Will>,
+    /// If it may be alive, it must be found too.
+    pub is_gone: bool,
+}
+
 #[derive(Debug)]
 struct Loss {
     last: Arc<Record>,
@@ -54,22 +63,17 @@ pub(super) struct Losses {
 }
 
 impl Losses {
-    /// Takes the last record of a lost neighbour. `own` is the record that will tell of the loss.
-    pub(super) fn note(
-        &mut self,
-        now: Duration,
-        last: Arc<Record>,
-        will: Option<Will>,
-        own: &Record,
-        records: &Records,
-    ) {
+    /// `own` is the record that will tell of the loss.
+    pub(super) fn note(&mut self, now: Duration, lost: Lost, own: &Record, records: &Records) {
+        let Lost { last, will, is_gone } = lost;
         let around = || own.links.iter().filter_map(|&id| records.record(id));
         let rank = |it: &Record| (distance(it.position, last.position), it.id);
         let is_nearer_witness = |it: &Record| last.links_to(it.id) && rank(it) < rank(own);
         if around().any(|it| it.links_to(own.id) && is_nearer_witness(it)) {
             return;
         }
-        let unfound: Vec<_> = last.links.iter().copied().filter(|&id| id != own.id).collect();
+        let mut unfound: Vec<_> = last.links.iter().copied().filter(|&id| id != own.id).collect();
+        unfound.extend((!is_gone).then_some(last.id));
         let is_near = |&id: &RobotId| own.links_to(id) || around().any(|it| it.links_to(id));
         let (is_in_doubt, will) =
             (!unfound.iter().all(is_near), will.filter(|it| it.plan.is_some()));
@@ -162,7 +166,8 @@ mod tests {
     fn after_loss(links: &[RobotId], own: &Record, held: &Records) -> Losses {
         let will = Will { serial: 5, plan: Some(drive(2)) };
         let mut losses = Losses::default();
-        losses.note(Duration::ZERO, record(9, 0.0, links), Some(will), own, held);
+        let lost = Lost { last: record(9, 0.0, links), will: Some(will), is_gone: true };
+        losses.note(Duration::ZERO, lost, own, held);
         losses
     }
 
@@ -183,6 +188,15 @@ mod tests {
         let (own, held) = (record(1, 10.0, &[2]), records(&[record(2, 5.0, &[1])]));
         assert!(!after_loss(&[1, 2, 3], &own, &held).any_is_open());
         assert_eq!(after_loss(&[1, 3], &own, &held).in_doubt()[0].id, 9);
+    }
+
+    #[test]
+    fn a_robot_that_was_left_behind_alive_must_be_found() {
+        let (own, mut losses) = (record(1, 10.0, &[]), Losses::default());
+        let lost = Lost { last: record(9, 0.0, &[1]), will: None, is_gone: false };
+        losses.note(Duration::ZERO, lost, &own, &records(&[]));
+        losses.close(&View::new(&own));
+        assert!(losses.any_is_open());
     }
 
     #[test]

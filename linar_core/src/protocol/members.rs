@@ -10,19 +10,23 @@ use std::time::Duration;
 use crate::body::Body;
 use crate::fleet::Fleet;
 use crate::geometry::{Point, distance};
-use crate::message::{MAX_SIGHTINGS, MAX_VIEW, Place, RobotId, Sighting};
+use crate::message::{MAX_SIGHTINGS, Place, RobotId, Sighting};
 use crate::timing::Deadline;
 
 /// Places that differ by less than this, in metres, are the same.
 const SAME_PLACE: f64 = 0.002;
 /// The stamps that each count of a member's own takes up.
 const STATES: u32 = 8;
+/// The most rows of robots that the fleet lacks. A swarm with no fleet can be no larger.
+const MAX_GUESTS: usize = 1024;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum State {
     /// It has never been heard.
     Expected,
     InTouch,
+    /// It is in touch, but doubts its own place.
+    Unlocated,
     /// It is out of touch, and may be alive.
     Silent,
     Dead,
@@ -31,7 +35,12 @@ pub(super) enum State {
 }
 
 impl State {
-    const ALL: [Self; 5] = [Self::Expected, Self::InTouch, Self::Silent, Self::Dead, Self::Left];
+    const ALL: [Self; 6] =
+        [Self::Expected, Self::InTouch, Self::Unlocated, Self::Silent, Self::Dead, Self::Left];
+
+    pub(super) fn is_in_touch(self) -> bool {
+        matches!(self, Self::InTouch | Self::Unlocated)
+    }
 
     pub(super) fn is_missing(self) -> bool {
         matches!(self, Self::Expected | Self::Silent)
@@ -65,36 +74,33 @@ pub(super) fn is_same_place(a: Point, b: Point) -> bool {
     distance(a, b) < SAME_PLACE
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Members {
     fleet: Fleet,
     rows: BTreeMap<RobotId, Row>,
+    /// How many rows have each state.
+    tally: [usize; State::ALL.len()],
+    guests: usize,
     /// Rows to pass on.
     due: BTreeSet<RobotId>,
     /// Deaths that have harmed nobody. They are not worth a flood until there is an alarm.
     unshared: BTreeSet<RobotId>,
     /// Rises with each change.
     version: u64,
+    /// Rises whenever a member says that it is in touch.
+    signs_of_life: u64,
     /// When this robot last outbid a row that put it in touch somewhere else.
     outbid_at: Option<Duration>,
     /// Whether there is such a row now.
     has_rival: bool,
     twin_until: Deadline,
+    /// Where others had this robot when it started.
+    former_place: Option<Point>,
 }
 
 impl Members {
     pub(super) fn new(fleet: Fleet) -> Self {
-        let (rows, due, unshared, twin_until) = Default::default();
-        Self {
-            fleet,
-            rows,
-            due,
-            unshared,
-            version: 0,
-            outbid_at: None,
-            has_rival: false,
-            twin_until,
-        }
+        Self { fleet, ..Self::default() }
     }
 
     /// None for a stranger, and for a member of which nothing was ever worth telling.
@@ -118,16 +124,29 @@ impl Members {
 
     /// The members whose rows have such a state.
     pub(super) fn those(&self, has: impl Fn(State) -> bool) -> impl Iterator<Item = Place> {
-        let rows = self.rows.iter().filter(move |(_, row)| has(row.state));
+        let count = self.count(&has);
+        let rows = self.rows.iter().filter(move |(_, row)| has(row.state)).take(count);
         rows.map(|(&id, row)| Place { id, position: row.place })
     }
 
     pub(super) fn any(&self, has: impl Fn(State) -> bool) -> bool {
-        self.those(has).next().is_some()
+        self.count(has) > 0
+    }
+
+    pub(super) fn count(&self, has: impl Fn(State) -> bool) -> usize {
+        State::ALL.into_iter().filter(|&state| has(state)).map(|it| self.tally[it as usize]).sum()
+    }
+
+    pub(super) fn former_place(&self) -> Option<Point> {
+        self.former_place
     }
 
     pub(super) fn version(&self) -> u64 {
         self.version
+    }
+
+    pub(super) fn signs_of_life(&self) -> u64 {
+        self.signs_of_life
     }
 
     /// Whether another robot keeps claiming this one's id.
@@ -139,11 +158,20 @@ impl Members {
     fn write(&mut self, id: RobotId, row: Row) -> bool {
         let is_news = match self.rows.get(&id) {
             Some(held) => row.outranks(held),
-            None => self.rows.len() < MAX_VIEW,
+            None if self.fleet.mark(id).is_some() => true,
+            None if self.guests < MAX_GUESTS => {
+                self.guests += 1;
+                true
+            }
+            None => false,
         };
         if is_news {
-            self.rows.insert(id, row);
+            self.tally[row.state as usize] += 1;
+            if let Some(former) = self.rows.insert(id, row) {
+                self.tally[former.state as usize] -= 1;
+            }
             self.version += 1;
+            self.signs_of_life += u64::from(row.state.is_in_touch());
             self.share(id);
         }
         is_news
@@ -168,10 +196,11 @@ impl Members {
         }
     }
 
-    /// Notes an end that this robot has seen. Others hear of it at once only if it `is_urgent`, or
-    /// leaves a wreck where they expect none.
+    /// Notes an end that this robot has seen. Others hear of it at once only if it `is_urgent`,
+    /// ends a doubt, or leaves a wreck where they expect none.
     pub(super) fn witness(&mut self, id: RobotId, state: State, place: Point, is_urgent: bool) {
-        let was_there = self.place(id).is_some_and(|it| is_same_place(it, place));
+        let was_there = self.place(id).is_some_and(|it| is_same_place(it, place))
+            && self.state(id).is_none_or(|state| state == State::InTouch);
         if self.mark_at(id, state, place) && was_there && !is_urgent {
             self.due.remove(&id);
             self.unshared.insert(id);
@@ -202,7 +231,13 @@ impl Members {
             self.challenge(told.id);
         }
         let is_news = self.write(told.id, row);
-        if is_news && told.id == body.id && state == State::InTouch {
+        if !is_news || told.id != body.id {
+            return is_news;
+        }
+        if state != State::Expected && body.age() < body.timing.discovery {
+            self.former_place = Some(row.place);
+        }
+        if state.is_in_touch() {
             // A former life leaves one such row. Only a twin answers the correction with another.
             self.has_rival = !is_same_place(row.place, body.destination());
             if self.has_rival
@@ -218,7 +253,8 @@ impl Members {
     pub(super) fn speak_for_self(&mut self, body: &Body) -> Deadline {
         self.twin_until.fires(body.now);
         let (place, mut wake) = (body.destination(), self.twin_until);
-        let is_true = self.state(body.id).is_none_or(|state| state == State::InTouch)
+        let state = if body.is_place_sure { State::InTouch } else { State::Unlocated };
+        let is_true = self.state(body.id).unwrap_or(State::InTouch) == state
             && self.place(body.id).is_some_and(|it| is_same_place(it, place));
         let next_bid = self.outbid_at.filter(|_| self.has_rival).map(|at| at + body.timing.outbid);
         if !is_true && next_bid.is_none_or(|due| wake.has_passed(body.now, due)) {
@@ -227,7 +263,7 @@ impl Members {
             }
             let count = self.rows.get(&body.id).map_or(0, |row| row.count + 1);
             let count = count.min(u32::MAX / STATES);
-            self.write(body.id, Row { count, state: State::InTouch, place });
+            self.write(body.id, Row { count, state, place });
         }
         wake
     }
@@ -289,6 +325,29 @@ mod tests {
         tell(&mut subject, &mut witness, &body(1, at(10.0)));
         assert!(!witness.take(&body(1, at(10.0)), old_news));
         assert_eq!(witness.state(2), Some(State::InTouch));
+    }
+
+    #[test]
+    fn a_doubted_place_is_told_and_so_is_the_end_of_the_doubt() {
+        let (mut subject, mut witness) = (Members::new(fleet(2)), Members::new(fleet(2)));
+        let mut doubter = body(2, at(20.0));
+        for is_place_sure in [false, true, false] {
+            doubter.is_place_sure = is_place_sure;
+            subject.speak_for_self(&doubter);
+            tell(&mut subject, &mut witness, &body(1, at(10.0)));
+            assert_eq!(witness.any(|state| state == State::Unlocated), !is_place_sure);
+        }
+        witness.news();
+        witness.witness(2, State::Dead, at(20.0), false);
+        assert!(witness.has_news());
+    }
+
+    #[test]
+    fn a_robot_that_restarts_learns_where_it_was() {
+        let (mut witness, mut subject) = (Members::new(fleet(2)), Members::new(fleet(2)));
+        witness.witness(2, State::Dead, at(24.0), false);
+        tell(&mut witness, &mut subject, &body(2, at(20.0)));
+        assert_eq!((subject.former_place(), subject.place(2)), (Some(at(24.0)), Some(at(20.0))));
     }
 
     #[test]

@@ -70,14 +70,17 @@ pub(crate) struct Linar {
     conclusions: Conclusions,
     agenda: Agenda,
     health: Health,
+    /// The operator has said to go on, and the census of those who never came is not over.
+    is_going_on: bool,
 }
 
 impl Linar {
     pub(crate) fn new(body: &Body) -> Self {
         let publish = Some(body.now + body.timing.listen).into();
         let agenda = Agenda { publish, next: publish, ..Agenda::default() };
-        let (recovery, will, conclusions, health) = Default::default();
-        Self { known: Knowledge::new(body), recovery, will, conclusions, agenda, health }
+        let (recovery, will, conclusions, health, is_going_on) = Default::default();
+        let known = Knowledge::new(body);
+        Self { known, recovery, will, conclusions, agenda, health, is_going_on }
     }
 
     fn is_leaving(&self) -> bool {
@@ -85,7 +88,7 @@ impl Linar {
     }
 
     fn is_mobile(&self, body: &Body) -> bool {
-        body.config.mobile && !self.is_leaving() && self.recovery.is_fit_to_drive()
+        body.can_drive && !self.is_leaving() && self.recovery.is_fit_to_drive()
     }
 
     fn publish_soon(&mut self, body: &Body) {
@@ -238,18 +241,26 @@ impl Linar {
     }
 
     fn follow_own_will(&mut self, body: &mut Body, Change { key, news, .. }: Change) {
-        if self.will.latest().is_some_and(|will| key == (body.id, will.serial)) {
-            match news {
-                Some(News::Repair(_)) if self.is_leaving() => {}
-                // It was wrongly taken for dead.
-                Some(News::Repair(_)) => self.known.notices.post(body, key, News::Abandoned),
-                _ => self.will.set(body, &mut self.known.notices, None),
+        let is_latest = self.will.latest().is_some_and(|will| key == (body.id, will.serial));
+        let is_wanted = self.known.notices.has_asked_for(key) || (is_latest && self.is_leaving());
+        match news {
+            // It was wrongly taken for dead, in this life or a former one.
+            Some(News::Repair(_)) if key.0 == body.id && !is_wanted => {
+                self.known.notices.post(body, key, News::Abandoned)
             }
+            Some(News::Repair(_)) => {}
+            _ if is_latest => self.will.set(body, &mut self.known.notices, None),
+            _ => {}
         }
     }
 
     /// After each stimulus: says what is due, and works out when to wake next.
     fn conclude(&mut self, body: &mut Body) {
+        self.is_going_on &=
+            matches!(self.health, Health::Degraded(Trouble::Waiting | Trouble::Searching));
+        if self.is_going_on {
+            self.known.dismiss_the_missing(body);
+        }
         let (mobile, armed) = (self.is_mobile(body), self.recovery.has_been_whole());
         let Self { known, agenda, .. } = self;
         let mut table = Deadline::default();
@@ -292,6 +303,8 @@ impl Linar {
         } else if is_unsure {
             // A doubt either passes or becomes an alarm within a few beacon periods.
             self.health
+        } else if self.known.members.any(|state| state == State::Unlocated) {
+            Health::Degraded(Trouble::Unlocated)
         } else {
             Health::Healthy
         }
@@ -338,6 +351,7 @@ impl Strategy for Linar {
                 self.review_soon(body);
             }
             Stimulus::GoOn => {
+                self.is_going_on |= self.health == Health::Degraded(Trouble::Waiting);
                 self.known.dismiss_the_missing(body);
                 self.review_soon(body);
             }
@@ -360,7 +374,7 @@ impl Strategy for Linar {
     fn verdict(&self) -> (Status, Health) {
         // Nobody's loss is harmless in a swarm that is already short of k.
         let is_short = matches!(self.health, Health::Degraded(trouble)
-            if !matches!(trouble, Trouble::Split | Trouble::Waiting));
+            if !matches!(trouble, Trouble::Split | Trouble::Waiting | Trouble::Unlocated));
         (if is_short { Status::Joint } else { self.conclusions.status }, self.health)
     }
 
@@ -390,6 +404,7 @@ impl Strategy for Linar {
         let failed = members.those(State::is_gone).filter(is_unheard).collect();
         let missing = members.those(State::is_missing).filter(is_unheard).collect();
         (report.failed, report.missing) = (failed, missing);
+        report.last_seen = members.former_place();
     }
 
     fn bodies(&self) -> Vec<Place> {

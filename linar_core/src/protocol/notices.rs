@@ -52,8 +52,9 @@ impl Posting {
     }
 
     fn due_at(&self, body: &Body) -> Duration {
-        let early = if self.is_held { body.timing.lease / 2 } else { Duration::ZERO };
-        self.expires_at.saturating_sub(early)
+        // Others reckon a drive's time by their own speed, so only this much of a lease is sure.
+        let renewal = self.posted_at + body.timing.lease / 2;
+        if self.is_held { renewal.min(self.expires_at) } else { self.expires_at }
     }
 }
 
@@ -61,6 +62,8 @@ impl Posting {
 pub(super) struct Notices {
     table: BTreeMap<Key, Posting>,
     changes: VecDeque<Change>,
+    /// The last claim that this robot asked for as the author of an alarm.
+    asked: Option<Key>,
     /// The last serial used for a will or a notice.
     serial: u32,
 }
@@ -150,9 +153,14 @@ impl Notices {
     pub(super) fn open(&mut self, body: &mut Body, news: News) {
         let key = (body.id, self.next_serial());
         self.post(body, key, news);
-        if !matches!(news, News::Repair(_)) {
-            self.hold(key);
+        match news {
+            News::Repair(_) => self.asked = Some(key),
+            _ => self.hold(key),
         }
+    }
+
+    pub(super) fn has_asked_for(&self, key: Key) -> bool {
+        self.asked == Some(key)
     }
 
     /// Takes a matter one step further, and tells the swarm.

@@ -289,8 +289,10 @@ impl Recovery {
                     _ => {}
                 }
             }
-            State::Driving { permit, .. } if !permit.holds(body.config.k, &known.members) => {
-                self.give_up(body, known, Objection::Harm.text());
+            State::Driving { permit, .. } => {
+                if let Some(objection) = permit.objection(body, &known.members) {
+                    self.give_up(body, known, objection.text());
+                }
             }
             &State::Verifying { key, ref permit, since } => {
                 let Knowledge { exchange, members, .. } = &*known;
@@ -315,12 +317,21 @@ impl Recovery {
     /// Gives up a claim that no longer stands first, or that something now forbids.
     pub(super) fn check_claim(&mut self, body: &mut Body, known: &mut Knowledge, is_mobile: bool) {
         let Some(key) = self.claim() else { return };
-        let has_arrived = matches!(self.state, State::Verifying { .. });
+        let rival = known.notices.claim().filter(|&(first, _)| first != key);
+        // To stop half way may do harm itself, so a mover yields only to one that it counts on.
+        let (yields, has_arrived) = match &self.state {
+            State::Driving { permit, .. } => {
+                (rival.is_some_and(|(_, drive)| permit.counts_on(drive.mover)), false)
+            }
+            State::Verifying { .. } => (false, true),
+            _ => (rival.is_some(), false),
+        };
+        let is_free = has_arrived || (is_mobile && known.may_move(body));
         if !matches!(known.notices.news(key), Some(News::Repair(_))) {
             self.end_claim(body, known);
-        } else if !has_arrived && known.notices.claim().is_some_and(|(first, _)| first != key) {
+        } else if yields {
             self.give_up(body, known, "another drive comes first");
-        } else if !has_arrived && !(is_mobile && known.may_move(body)) {
+        } else if !is_free {
             self.give_up(body, known, "this robot is not free to move");
         }
     }

@@ -26,8 +26,16 @@ impl World {
     }
 
     /// For a world that holds everyone in touch: whether the drive keeps min(k, what there is now).
+    /// If the `gone` have split it, the mover's part must at least stay in one piece.
     pub(crate) fn is_harmless(&self, k: usize, mover: usize, goal: Point, gone: &[usize]) -> bool {
-        self.keeps(self.connectivity(gone, k), mover, goal, gone)
+        let paths = self.connectivity(gone, k);
+        if paths > 0 || gone.is_empty() {
+            return self.keeps(paths, mover, goal, gone);
+        }
+        let mut apart = vec![true; self.graph.len()];
+        self.graph.reach(&[mover], gone).into_iter().for_each(|vertex| apart[vertex] = false);
+        let apart: Vec<_> = (0..apart.len()).filter(|&vertex| apart[vertex]).collect();
+        self.keeps(self.connectivity(&apart, k), mover, goal, &apart)
     }
 }
 
@@ -39,6 +47,14 @@ mod tests {
     use super::*;
     use crate::config::Config;
     use crate::graph::Graph;
+
+    #[test]
+    fn a_split_is_no_licence_to_leave_ones_own_part() {
+        let places = [0.0, 4.0, 8.0, 12.0].map(|x| Point::new(x, 0.0));
+        let world = World::in_sight(&places, &[], &Config::new(1, 5.0));
+        assert!(!world.is_harmless(1, 0, Point::new(14.0, 0.0), &[2]));
+        assert!(world.is_harmless(1, 0, Point::new(7.0, 0.0), &[2]));
+    }
 
     #[test]
     fn a_drive_is_harmless_exactly_when_the_connectivity_holds() {

@@ -7,7 +7,7 @@ use linar_core::{Config, Point};
 
 use super::scene::{Body, Interference, Life, Scene, part_of, strength};
 
-/// The most drives of one robot between two faults.
+/// The most drives of one robot between two faults, besides one to look for each that it lacks.
 const MOST_DRIVES: usize = 6;
 /// Two places within this share of the range are the same.
 const SAME_PLACE: f64 = 0.02;
@@ -15,18 +15,26 @@ const SAME_PLACE: f64 = 0.02;
 const GRAZE: f64 = 0.001;
 
 /// How the arrival of `mover` has weakened the part that it was in, if it has. A robot that is
-/// leaving may be counted or not.
+/// leaving may be counted or not, and so may any outside `company`, those in touch at the start.
 pub(super) fn weakening(
     bodies: &[Body],
     mover: usize,
     from: Point,
+    company: &[usize],
     config: &Config,
     doubts: &Interference,
 ) -> Option<String> {
     let (before, after) = fall(bodies.to_vec(), mover, from, config, doubts)?;
-    let mut staying = bodies.to_vec();
-    staying.iter_mut().filter(|body| body.is_leaving).for_each(|body| body.life = Life::Off);
-    fall(staying, mover, from, config, doubts)?;
+    for (counts_leavers, counts_strangers) in [(false, true), (true, false), (false, false)] {
+        let mut counted = bodies.to_vec();
+        for (robot, body) in counted.iter_mut().enumerate() {
+            let is_stranger = company.binary_search(&robot).is_err();
+            if (body.is_leaving && !counts_leavers) || (is_stranger && !counts_strangers) {
+                body.life = Life::Off;
+            }
+        }
+        fall(counted, mover, from, config, doubts)?;
+    }
     Some(format!("arrived, and the connectivity fell from {before} to {after}"))
 }
 
@@ -72,6 +80,8 @@ pub(super) fn scrapes([a, b]: [Point; 2], config: &Config) -> bool {
 pub(super) struct Travels {
     pub has_shuttle: bool,
     drives: BTreeMap<usize, Vec<[Point; 2]>>,
+    /// The most robots that each has been out of touch with.
+    lacked: BTreeMap<usize, usize>,
     reported: Vec<usize>,
 }
 
@@ -80,10 +90,13 @@ impl Travels {
     pub(super) fn add(
         &mut self,
         robot: usize,
-        from: Point,
-        to: Point,
+        [from, to]: [Point; 2],
+        lacks: usize,
         range: f64,
     ) -> Option<String> {
+        let lacked = self.lacked.entry(robot).or_default();
+        *lacked = lacks.max(*lacked);
+        let most = MOST_DRIVES + *lacked;
         let drives = self.drives.entry(robot).or_default();
         drives.push([from, to]);
         let is_here = |place: Point| distance(place, to) <= SAME_PLACE * range;
@@ -93,8 +106,8 @@ impl Travels {
             return None;
         } else if returns > 1 {
             format!("came back to ({:.2}, {:.2}) a second time, with no new fault", to.x, to.y)
-        } else if drives.len() > MOST_DRIVES {
-            format!("drove more than {MOST_DRIVES} times with no new fault")
+        } else if drives.len() > most {
+            format!("drove more than {most} times with no new fault")
         } else {
             return None;
         };

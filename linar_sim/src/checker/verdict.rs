@@ -51,7 +51,7 @@ impl Watch {
         if scene.possible.is_k_connected(self.config.k) {
             return Verdict::Restored;
         }
-        if !self.has_started {
+        if !self.knows_it_has_started() {
             return Verdict::StillStarting;
         }
         let live: Vec<_> = scene.robots.iter().map(|&robot| self.bodies[robot].place).collect();

@@ -21,6 +21,8 @@ const PERIODS_TO_TELL: u32 = 2;
 struct Underway {
     robot: usize,
     from: Point,
+    /// The robots that stood still and in touch with it when it set off.
+    company: Vec<usize>,
     /// The noise in the poses that the drive was planned on.
     noise: f64,
     /// It was out of touch while news of a fault went round.
@@ -41,8 +43,10 @@ pub(crate) struct Watch {
     pub(super) config: Config,
     pub(super) bodies: Vec<Body>,
     pub(super) news: News,
-    /// Whether a weak swarm can tell that it is not merely being switched on.
-    pub(super) has_started: bool,
+    /// Whether it has a fleet, or has been whole for long enough to know that it is meant to be.
+    has_started: bool,
+    /// The robots that others were in touch with when they went off.
+    seen_lost: Vec<usize>,
     scene: Option<Rc<Scene>>,
     interference: Interference,
     worst_noise: f64,
@@ -76,6 +80,7 @@ impl Watch {
             bodies: Vec::new(),
             news: News::default(),
             has_started: false,
+            seen_lost: Vec::new(),
             scene: None,
             interference: Interference::default(),
             worst_noise: 0.0,
@@ -126,11 +131,19 @@ impl Watch {
     }
 
     pub(crate) fn switch_off(&mut self, robot: usize) {
-        // With no fleet, a loss tells those who see it that the start is over.
-        self.has_started = self.has_started
-            || (self.news.knows_place(robot, robot) && self.scene().in_touch_with(robot).len() > 1);
+        if !self.has_started
+            && self.news.knows_place(robot, robot)
+            && self.scene().in_touch_with(robot).len() > 1
+        {
+            self.seen_lost.push(robot);
+        }
         self.bodies[robot].life = Life::Off;
         self.fault();
+    }
+
+    /// Another robot speaks under this one's id, so that nobody can know which place is whose.
+    pub(crate) fn impersonate(&mut self, robot: usize) {
+        self.news.moved(robot, self.now);
     }
 
     /// A robot that was off wakes up with others having taken it for dead.
@@ -167,9 +180,12 @@ impl Watch {
             self.note(HarmKind::Needless, robot, what.into());
         }
         let (from, noise) = (self.bodies[robot].place, self.interference.noise);
+        let mut company = self.scene().in_touch_with(robot);
+        company.retain(|&other| !self.is_driving(other));
         self.underway.push(Underway {
             robot,
             from,
+            company,
             noise,
             missed_fault: false,
             has_touched: false,
@@ -215,18 +231,20 @@ impl Watch {
     /// A drive ends, at its goal or short of it.
     pub(crate) fn stop(&mut self, robot: usize, has_arrived: bool) {
         let Some(at) = self.underway.iter().position(|drive| drive.robot == robot) else { return };
-        let Underway { from, noise, missed_fault, .. } = self.underway.swap_remove(at);
+        let Underway { from, company, noise, missed_fault, .. } = self.underway.swap_remove(at);
         let to = self.bodies[robot].place;
         if distance(from, to) > 0.0 {
             self.news.moved(robot, self.now);
         }
-        if let Some(what) = self.travels.add(robot, from, to, self.config.range) {
+        let lacks = self.bodies.len() - self.scene().in_touch_with(robot).len();
+        if let Some(what) = self.travels.add(robot, [from, to], lacks, self.config.range) {
             self.note(HarmKind::Shuttle, robot, what);
         }
         if has_arrived && !missed_fault && !self.is_fault_fresh() {
             let noise = noise.max(self.interference.noise);
             let doubts = Interference { noise, ..self.interference.clone() };
-            if let Some(what) = drives::weakening(&self.bodies, robot, from, &self.config, &doubts)
+            if let Some(what) =
+                drives::weakening(&self.bodies, robot, from, &company, &self.config, &doubts)
             {
                 self.note(HarmKind::Weakened, robot, what);
             }
@@ -265,6 +283,11 @@ impl Watch {
     /// The swarm has nothing more to do, so what its robots say now is their last word.
     pub(crate) fn rest(&mut self) {
         self.judge_claims(true);
+    }
+
+    /// Whether a weak swarm can tell that it is not merely being switched on.
+    pub(super) fn knows_it_has_started(&self) -> bool {
+        self.has_started || self.seen_lost.iter().any(|&at| self.bodies[at].life == Life::Off)
     }
 
     pub(super) fn is_driving(&self, robot: usize) -> bool {

@@ -297,7 +297,26 @@ fn twins_that_are_far_apart_are_noticed_and_move_nobody() {
     swarm.nodes[twin].id = 2;
     swarm.run_for(seconds(300));
     assert_eq!(swarm.drives, []);
-    assert_all_say(&swarm, Health::Degraded(Trouble::Inconsistent));
+    let twins = Conflict { robot: 2, kind: ConflictKind::DuplicateId };
+    assert_all_say(&swarm, Health::Conflict(twins));
+}
+
+#[test]
+fn an_unfit_robot_is_nobodys_mover_and_a_doubted_place_proves_nothing() {
+    let mut swarm = settled_ring();
+    let unfit = mover_for(&swarm, 0);
+    swarm.give(unfit, Input::Fitness { can_drive: false, is_place_sure: true });
+    swarm.run_for(seconds(10));
+    assert_ne!(mover_for(&swarm, 0), unfit);
+    assert_all_say(&swarm, Health::Healthy);
+    swarm.give(unfit, Input::Fitness { can_drive: true, is_place_sure: false });
+    swarm.run_for(seconds(10));
+    assert_ne!(mover_for(&swarm, 0), unfit);
+    assert_all_say(&swarm, Health::Degraded(Trouble::Unlocated));
+    swarm.give(unfit, Input::Fitness { can_drive: true, is_place_sure: true });
+    swarm.run_for(seconds(10));
+    assert_eq!((mover_for(&swarm, 0), swarm.drives.len()), (unfit, 0));
+    assert_all_say(&swarm, Health::Healthy);
 }
 
 #[test]

@@ -283,6 +283,11 @@ impl Swarm {
 
     fn tick(&mut self) {
         let noise = self.nodes.iter().map(|node| node.noise).fold(0.0, f64::max) * SQRT_2;
+        for (index, node) in self.nodes.iter().enumerate() {
+            if node.is_on && node.id as usize != index + 1 {
+                self.watch.impersonate(node.id as usize - 1);
+            }
+        }
         self.watch.tick(Interference { blocked: self.radio.blocked.clone(), noise });
         self.tell_harm();
         self.schedule(self.now + self.config.beacon_period, 0, Happening::Tick);
