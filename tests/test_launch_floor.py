@@ -94,7 +94,6 @@ def test_a_simulation_says_that_a_topic_builds_no_walls(plan, launch_file):
             ROBOTS,
             r"line 1: `map` names .*fleets/hall.yaml, which is not a file",
         ),
-        ("map:\n", ROBOTS, "line 1: `map` must be the path"),
         ("map: ../maps/blind.yaml\n", ROBOTS, "lost.pgm"),
         ("map_topic: /map\nkeepout: ../maps/blind.yaml\n", ROBOTS, "lost.pgm"),
         ("map_topic: my map\n", ROBOTS, "line 1: `map_topic` must be a topic"),
@@ -103,11 +102,19 @@ def test_a_simulation_says_that_a_topic_builds_no_walls(plan, launch_file):
         (ON_MAP, ROBOTS.replace("9, y: 21", "7.5, y: 21.5"), "mine.yaml.*ada.*wall"),
         (ON_MAP, ROBOTS.replace("9, y: 21", "11, y: 21"), "mine.yaml.*ada.*map"),
     ],
-    ids=["absent", "empty", "image", "mask", "topic", "no map", "loss", "in a wall", "outside"],
+    ids=["absent", "image", "mask", "topic", "no map", "loss", "in a wall", "outside"],
 )
 def test_a_bad_floor_stops_the_launch(plan, launch_file, keys, robots, expected):
     with pytest.raises(LaunchError, match=expected):
         plan(launch_file, keys, robots)
+
+
+@pytest.mark.parametrize(
+    "key", ["map:", "map: office.png", "map: {width: 9}", "map: mine.yaml", "keepout: mask.yaml"]
+)
+def test_a_key_that_names_no_floor_is_ignored(plan, key):
+    (warning,) = plan("robot", f"{key}\n").warnings
+    assert "is ignored" in warning
 
 
 def test_the_map_readers_notes_are_passed_on(plan):

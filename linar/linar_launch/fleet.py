@@ -1,5 +1,6 @@
 """The fleet file: which robots there are, where they start, and what they must agree on."""
 
+import contextlib
 import difflib
 import itertools
 import math
@@ -32,6 +33,7 @@ _SETTINGS = {
 # Only with a map: in other files, `radius` may well mean the radio's.
 _FLOOR_SETTINGS = {"wall_loss": (0.0, 100.0), "radius": (0.0, 10.0)}
 _FLOOR_FILES = ("map", "keepout")
+_MAP_KEYS = ("image", "mode", "resolution", "origin", "negate", "free_thresh", "occupied_thresh")
 _FLOOR_TOPICS = ("map_topic", "keepout_topic")
 _TOPIC = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 _ROBOT_KEYS = ("name", "x", "y", "yaw", "id", "static")
@@ -106,7 +108,7 @@ def read_fleet(path: Path) -> Fleet:
     for key, bounds in _SETTINGS.items():
         if key in fields:
             settings[key] = fields[key].number(*bounds)
-    floor = _read_floor(fields)
+    floor = _read_floor(fields, warnings)
     for key, bounds in _FLOOR_SETTINGS.items():
         if key in fields and floor:
             settings[key] = fields[key].number(*bounds)
@@ -135,8 +137,15 @@ def read_fleet(path: Path) -> Fleet:
     return Fleet(path, settings, list(robots.values()), warnings, floor)
 
 
-def _read_floor(fields: dict[str, Value]) -> dict[str, str]:
-    floor = {key: _read_path(fields[key]) for key in _FLOOR_FILES if key in fields}
+def _read_floor(fields: dict[str, Value], warnings: list[str]) -> dict[str, str]:
+    floor: dict[str, str] = {}
+    for key in filter(fields.__contains__, _FLOOR_FILES):
+        if not _names_a_map(fields[key]):
+            warnings.append(fields[key].remark("is ignored: it is not a Nav2 map's YAML file"))
+        elif key == "keepout" and not floor and "map_topic" not in fields:
+            warnings.append(fields[key].remark("is ignored, as there is no map"))
+        else:
+            floor[key] = _read_path(fields[key])
     for key in _FLOOR_TOPICS:
         if key in fields:
             floor[key] = fields[key].text()
@@ -145,6 +154,18 @@ def _read_floor(fields: dict[str, Value]) -> dict[str, str]:
     if floor and not floor.keys() & {"map", "map_topic"}:
         raise fields[next(iter(floor))].error("needs a `map` or a `map_topic`")
     return floor
+
+
+def _names_a_map(value: Value) -> bool:
+    """A YAML file that is missing or broken counts, so that a slip does not go unseen."""
+    if value.is_mapping() or value.is_list():
+        return False
+    path = value.path.parent / value.text()
+    if os.path.isfile(path):
+        with contextlib.suppress(LaunchError):
+            document = read_document(path, "the map")
+            return document.is_mapping() and any(k.lower() in _MAP_KEYS for k in document.fields())
+    return path.suffix.lower() in (".yaml", ".yml")
 
 
 def _read_path(value: Value) -> str:
