@@ -135,7 +135,7 @@ mod tests {
         let mut flags: Vec<u32> =
             constants.map(|(_, rest)| rest.split(' ').next().unwrap().parse().unwrap()).collect();
         flags.retain(|&flag| SIGNS.iter().all(|sign| sign.0 != flag));
-        assert_eq!(flags, []);
+        assert!(flags.is_empty(), "{flags:?}");
     }
 
     #[test]
