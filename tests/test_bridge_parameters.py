@@ -29,7 +29,7 @@ def test_the_manual_lists_every_parameter_with_its_default(ros, program):
     ros.start(program, **({"fleet": fleet} if program == "kobuki_sim" else {}))
     names = ros.call(ListParameters, f"/{program}/list_parameters").result.names
     documented = {
-        name: fleet if default == "required" else yaml.safe_load(default)
+        name: {"required": fleet, "none": None}.get(default, yaml.safe_load(default))
         for name, default in documented_defaults(program).items()
     }
     assert dict(zip(names, values_of(ros, program, names), strict=True)) == documented
@@ -58,6 +58,8 @@ def test_parameters_are_logged_and_read_only(ros):
         (["-p", "max_speed:=5"], "`max_speed` must be at least 0.02 and at most 0.7, not 5.0"),
         (["-p", "start_x:=left"], '`start_x` must be a finite number, not "left"'),
         (["-p", "navigator:=nav3"], "`navigator` must be one of builtin, nav2"),
+        (["-p", "geofence:=[1.0, 0.0, 0.0, 1.0]"], "`geofence` must be [min_x, min_y"),
+        (["-p", "pose_source:=tf", "-p", "publish_tf:=true"], "`publish_tf` must be false"),
         (["--params-file", "absent.yaml"], "absent.yaml"),
     ],
 )

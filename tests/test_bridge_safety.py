@@ -28,7 +28,9 @@ def test_a_cancel_stops_the_base(ros):
     assert bridge.move(bases.settle()[0] + 0.1, 0.0).outcome == Result.ARRIVED
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["SIGINT", "SIGTERM"])
+@pytest.mark.parametrize(
+    "number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP], ids=signal.strsignal
+)
 def test_an_exit_stops_the_base(ros, number):
     bases = Bases(ros)
     bridge = Bridge(ros)

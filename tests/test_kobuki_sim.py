@@ -1,6 +1,10 @@
 """The simulated bases behave as the Kobuki driver's do, and are solid."""
 
 import math
+import os
+from contextlib import suppress
+from functools import reduce
+from operator import xor
 
 import pytest
 from geometry_msgs.msg import Twist, Vector3
@@ -82,3 +86,42 @@ def test_a_bad_fleet_is_named(ros, robot, parameters, complaint):
     sim = ros.start("kobuki_sim", fleet=ros.write_fleet([robot]), **parameters)
     assert sim.wait() == 2
     assert complaint in sim.log
+
+
+def test_a_base_is_offered_as_a_serial_port(ros):
+    folder = ros.folder / "ports"
+    bases = Bases(ros, others=[(5.0, 0.0)], serial_dir=folder, serial_robot="rover")
+    assert [link.name for link in folder.iterdir()] == ["rover"]
+    port = os.open(folder / "rover", os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
+    received = bytearray()
+
+    def left_ticks():
+        with suppress(BlockingIOError):
+            received.extend(os.read(port, 65536))
+        frame = received[: len(received) // 65 * 65][-65:]
+        if frame:
+            assert frame[:5] == bytes.fromhex("aa55 3d 010f")
+            assert reduce(xor, frame[2:]) == 0
+        return int.from_bytes(frame[10:12], "little")
+
+    # 200 mm/s straight ahead, with the first LED green. It holds for 0.6 s, which is 1,407 ticks.
+    os.write(port, bytes.fromhex("aa55 0a 0104c8000000 0c02f002 3b"))
+    ros.wait_for(lambda: left_ticks() == 1407, "the wheels to have turned")
+    assert bases.settle() == pytest.approx((0.12, 0.0))
+    assert "rover: LEDs green dark" in bases.process.log
+    os.close(port)
+
+    for fault, is_there in [("unplug on", False), ("unplug off", True)]:
+        bases.fault(fault)
+        assert (folder / "rover").is_char_device() == is_there
+    assert bases.process.stop() == 0
+    assert not list(folder.iterdir())
+
+
+def test_a_serial_port_replaces_no_file(ros):
+    (ros.folder / "a").write_text("mine")
+    fleet = ros.write_fleet([{"name": "a", "x": 0, "y": 0}])
+    sim = ros.start("kobuki_sim", fleet=fleet, serial_dir=ros.folder)
+    assert sim.wait() == 2
+    assert f"{ros.folder / 'a'}: something else has that name" in sim.log
+    assert (ros.folder / "a").read_text() == "mine"

@@ -2,12 +2,21 @@
 
 import math
 
-from geometry_msgs.msg import Point, Pose, PoseArray, PoseStamped, Twist, TwistStamped
+from geometry_msgs.msg import (
+    Point,
+    Pose,
+    PoseArray,
+    PoseStamped,
+    PoseWithCovarianceStamped,
+    Twist,
+    TwistStamped,
+)
 from nav_msgs.msg import Odometry
 from rclpy.action import ActionClient
 from std_msgs.msg import String, UInt32
 
 from linar_msgs.action import MoveTo
+from linar_msgs.msg import Condition
 
 from .session import LATCHED
 
@@ -54,23 +63,45 @@ class Bases:
 
 
 class Bridge:
-    """kobuki_bridge for the base `rover`."""
+    """kobuki_bridge for the base `rover`, or for another by its `name`."""
 
-    def __init__(self, ros, remap=None, **parameters):
+    def __init__(self, ros, remap=None, name=NAME, **parameters):
         self.ros = ros
-        self.process = ros.start("kobuki_bridge", NAME, remap, **{**PATIENT, **parameters})
+        self.name = name
+        self.process = ros.start("kobuki_bridge", name, remap, **{**PATIENT, **parameters})
         command_type = TwistStamped if parameters.get("stamped_velocity") else Twist
         self._commands_topic = (remap or {}).get("commands/velocity", "commands/velocity")
-        self.commands = ros.record(command_type, f"/{NAME}/{self._commands_topic}")
-        self.poses = ros.record(PoseStamped, f"/{NAME}/pose")
+        self.commands = ros.record(command_type, f"/{name}/{self._commands_topic}")
+        self.poses = ros.record(PoseStamped, f"/{name}/pose")
+        self.conditions = ros.record(Condition, f"/{name}/linar/condition", LATCHED)
         self.feedback = []
-        self._client = ActionClient(ros.node, MoveTo, f"/{NAME}/move_to")
+        self._client = ActionClient(ros.node, MoveTo, f"/{name}/move_to")
         ros.wait_for(self._client.server_is_ready, "move_to")
 
     def tell_obstacles(self, places):
-        publisher = self.ros.publisher(PoseArray, f"/{NAME}/linar/obstacles", LATCHED)
+        publisher = self.ros.publisher(PoseArray, f"/{self.name}/linar/obstacles", LATCHED)
         publisher.publish(PoseArray(poses=[Pose(position=Point(x=x, y=y)) for x, y in places]))
         publisher.wait_for_all_acked()
+
+    def place(self, x, y, frame="map"):
+        message = PoseWithCovarianceStamped()
+        message.header.frame_id, message.pose.pose.position = frame, Point(x=x, y=y)
+        publisher = self.ros.publisher(PoseWithCovarianceStamped, f"/{self.name}/initialpose")
+        publisher.publish(message)
+        publisher.wait_for_all_acked()
+
+    def wait_for_condition(self, holds):
+        """Gives the bridge's latest condition, once `holds` is true of it."""
+        self.ros.wait_for(lambda: self.conditions and holds(self.conditions[-1]), "a condition")
+        return self.conditions[-1]
+
+    def wait_for_doubt(self, words):
+        condition = self.wait_for_condition(
+            lambda seen: seen.pose == Condition.POSE_DOUBTED and words in seen.text
+        )
+        assert not condition.fit
+        assert words in self.process.log
+        return condition
 
     def send(self, x, y, status_timeout=0.0):
         goal = MoveTo.Goal(target=Point(x=x, y=y), status_timeout=status_timeout)

@@ -44,12 +44,13 @@ impl Leds {
             now + 3 * period.clamp(Duration::from_secs(1), Duration::from_secs(600));
     }
 
-    pub(super) fn update(&mut self, now: Duration, moving: bool, hazard: bool) {
+    pub(super) fn update(&mut self, now: Duration, moving: bool, hazard: bool, doubt: bool) {
         let status = if now < self.status_expires { self.status_colour } else { OFF };
-        let base = match (hazard, moving) {
-            (true, _) => RED,
-            (false, true) => GREEN,
-            (false, false) => OFF,
+        let base = match (hazard, doubt, moving) {
+            (true, ..) => RED,
+            (_, true, _) => ORANGE,
+            (.., true) => GREEN,
+            _ => OFF,
         };
         if [status, base] != self.shown || now >= self.repeat_at {
             self.show([status, base]);

@@ -141,6 +141,10 @@ impl Locating {
         if trust.needs_placing() {
             troubles.add(troubles::NOTE.saying(HOW_TO_PLACE));
         }
+        if self.localizer.may_be_off_its_mark() {
+            let text = "the base has driven since it was switched on: is it back on its mark?";
+            troubles.add(troubles::NOTE.saying(text));
+        }
         if self.lacks_start {
             troubles.add(troubles::NO_START_POSE);
         }

@@ -17,9 +17,9 @@ mod wheels;
 
 use crate::drive::{Ending, Outcome, Stance, Step, Surroundings};
 use crate::kobuki::{Hazards, Pose, Velocity, position};
+use crate::locate::Grade;
 use anyhow::Result;
 use goal::Goal;
-use linar_core::world::Floor;
 use linar_ros::{FloorSource, Ros};
 use navigator::Navigator;
 use settings::Settings;
@@ -180,7 +180,8 @@ impl Bridge {
         }
         self.path.show(ros, if self.blind_since.is_none() { self.navigator.path() } else { &[] });
         self.tell_other_movers(now);
-        self.leds.update(now, self.goal.is_some(), self.sensors.present().any());
+        let is_in_doubt = self.locating.localizer.trust().grade() != Grade::Trusted;
+        self.leds.update(now, self.goal.is_some(), self.sensors.present().any(), is_in_doubt);
         self.condition.show(ros, &self.locating.localizer, &troubles, self.sensors.power(now));
     }
 
@@ -262,7 +263,7 @@ impl Bridge {
             robots: self.neighbours.listed(),
         };
         // Nav2 has a map of its own, and needs none from the bridge.
-        let floor = self.floors.floor().cloned().unwrap_or_else(Floor::default);
+        let floor = self.floors.floor().cloned().unwrap_or_default();
         let step = self.navigator.step(ros, &world, self.neighbours.traffic(), floor, goal.target);
         if step.is_none() {
             self.wheels.release();

@@ -16,6 +16,8 @@ use std::time::Duration;
 const DISCOVERY: Duration = Duration::from_secs(1);
 /// A reading of the supply holds for this long.
 const POWER_HOLDS: Duration = Duration::from_secs(10);
+/// A wheel may turn by these 15 cm while its base is set down.
+const FEW_TICKS: u16 = 1750;
 
 pub(super) struct Sensors {
     core: Inbox<SensorState>,
@@ -30,6 +32,7 @@ pub(super) struct Sensors {
     power: Option<(Duration, Power)>,
     uptime: Uptime,
     has_restarted: bool,
+    encoders: Option<[u16; 2]>,
     core_at: Option<Duration>,
     timeout: Duration,
     are_required: bool,
@@ -53,6 +56,7 @@ impl Sensors {
             power: None,
             uptime: Uptime::default(),
             has_restarted: false,
+            encoders: None,
             core_at: None,
             timeout: 2 * settings.odometry_timeout,
             are_required: settings.require_sensors,
@@ -85,6 +89,7 @@ impl Sensors {
         for core in self.core.drain() {
             let SensorState { bumper, cliff, wheel_drop, .. } = core;
             (self.state, self.core_at) = (Hazards { bumper, cliff, wheel_drop }, Some(now));
+            self.encoders = Some([core.left_encoder, core.right_encoder]);
             let times = [now.as_secs_f64(), read_seconds(&core.header.stamp)];
             self.has_restarted |= self.uptime.has_begun_again(times, core.time_stamp);
             if (core.charger, core.battery) != (0, 0) {
@@ -124,6 +129,10 @@ impl Sensors {
     pub(super) fn testify(&mut self, localizer: &mut Localizer) {
         if self.core_at.is_some() || self.are_absent {
             localizer.note_wheels(self.seen.wheel_drop != 0);
+        }
+        if let Some(ticks) = self.encoders.take() {
+            let is_near_zero = |ticks: u16| ticks.cast_signed().unsigned_abs() < FEW_TICKS;
+            localizer.note_encoders(ticks.into_iter().all(is_near_zero));
         }
         if std::mem::take(&mut self.has_restarted) {
             localizer.note_base_restart();

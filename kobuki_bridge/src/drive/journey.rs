@@ -24,6 +24,8 @@ const IN_LANE: f64 = 0.1;
 const WAITING_GAP: f64 = 0.25;
 /// A robot that gets less than this many metres in this time is held up.
 const HELD_UP: (f64, Duration) = (0.05, Duration::from_secs(3));
+/// The last way holds for this long without a new one, as during a search.
+const WAY_LINGERS: Duration = Duration::from_secs(2);
 const REFUGE_PAUSE: Duration = Duration::from_secs(1);
 /// The most time that one move spends on other movers.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -44,6 +46,8 @@ pub(crate) struct Journey {
     next_refuge: Duration,
     /// When and where it last got anywhere.
     advanced: Option<(Duration, Point)>,
+    /// The corners ahead, and when it last had any.
+    way: (Vec<Point>, Duration),
     last_step: Option<Duration>,
     delayed: Duration,
 }
@@ -64,6 +68,7 @@ impl Journey {
             is_cornered: false,
             next_refuge: Duration::ZERO,
             advanced: None,
+            way: Default::default(),
             last_step: None,
             delayed: Duration::ZERO,
         }
@@ -84,9 +89,10 @@ impl Journey {
         self.pilot.path()
     }
 
-    /// The corners still ahead.
+    /// The corners still ahead, or its own place while it has no way. Other movers must not take
+    /// it for an obstacle then, or two that begin in each other's way would both find none.
     pub(crate) fn ahead(&self) -> Vec<Point> {
-        self.pilot.ahead()
+        self.way.0.clone()
     }
 
     pub(crate) fn stance(&self) -> Stance {
@@ -102,6 +108,11 @@ impl Journey {
         let elapsed = now.saturating_sub(self.last_step.replace(now).unwrap_or(now));
         if self.advanced.is_none_or(|(_, at)| distance(at, here) > HELD_UP.0) {
             self.advanced = Some((now, here));
+        }
+        match self.pilot.ahead() {
+            way if !way.is_empty() => self.way = (way, now),
+            _ if self.way.0.is_empty() || now > self.way.1 + WAY_LINGERS => self.way.0 = vec![here],
+            _ => {}
         }
         let mut robots = traffic.standing(world.robots);
         let lanes = self.keep_out_of_the_way(now, here, &robots, traffic);
@@ -151,7 +162,7 @@ impl Journey {
         let (must_move, lanes) = match &self.refuge {
             Some(refuge) => (is_held_up || ways.iter().any(|way| is_in(way, refuge.at)), vec![]),
             None => {
-                let own = beginning(&[&[here], &self.ahead()[..]].concat(), ONCOMING_LANE);
+                let own = beginning(&[&[here], &self.way.0[..]].concat(), ONCOMING_LANE);
                 let lanes = ways.iter().map(|way| self.lane(&own, way, berth));
                 let (inside, outside): (Vec<_>, Vec<_>) = lanes.partition(|lane| is_in(lane, here));
                 let next = beginning(&own, LANE);

@@ -30,7 +30,11 @@ impl Route {
     }
 
     pub(super) fn is_open(&self, from: Point, obstacles: &[Point]) -> bool {
-        legs(from, &self.waypoints).all(|(a, b)| keeps_away(a, b, obstacles, self.berth - SLACK))
+        let berth = self.berth - SLACK;
+        // A leg may end near a robot, but only the last should.
+        let is_free = |&corner: &Point| obstacles.iter().all(|&at| distance(corner, at) >= berth);
+        self.waypoints.iter().rev().skip(1).all(is_free)
+            && legs(from, &self.waypoints).all(|(a, b)| keeps_away(a, b, obstacles, berth))
     }
 
     /// Drops the corners that are reached, or near and safe to cut.
@@ -103,6 +107,14 @@ mod tests {
         let obstacles = [Point::new(0.37, 0.0)];
         let route = plan(&obstacles).unwrap();
         assert!(least_gap(&route, &obstacles) >= 0.37 - 1e-6);
+    }
+
+    #[test]
+    fn a_robot_that_stops_on_a_corner_closes_the_route() {
+        let obstacle = Point::new(2.0, 0.0);
+        let route = plan(&[obstacle]).unwrap();
+        assert!(route.is_open(FROM, &[obstacle]));
+        assert!(!route.is_open(FROM, &[obstacle, route.waypoints[0]]));
     }
 
     #[test]

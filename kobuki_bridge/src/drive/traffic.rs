@@ -10,8 +10,6 @@ const HORIZON: f64 = 25.0;
 const MOST_MOVERS: usize = 64;
 /// A mover that has been silent for this long is left to the node's list of obstacles.
 const FORGOTTEN: Duration = Duration::from_secs(3);
-/// A mover's way holds for this long after it has lost it, as it does during a search.
-const WAY_LINGERS: Duration = Duration::from_secs(2);
 /// The node's list may show a mover where it was so long ago.
 const LIST_LAG: Duration = Duration::from_secs(5);
 /// Seconds that a word may have been under way.
@@ -43,7 +41,7 @@ pub(crate) struct Word {
     pub(crate) sequence: u32,
     pub(crate) position: Point,
     pub(crate) speed: f64,
-    /// The corners ahead.
+    /// The corners ahead. A robot that gives none, as under Nav2, does not give way either.
     pub(crate) way: Vec<Point>,
     pub(crate) stance: Stance,
 }
@@ -51,7 +49,6 @@ pub(crate) struct Word {
 struct Mover {
     word: Word,
     heard_at: Duration,
-    had_way_at: Duration,
     trail: VecDeque<(Duration, Point)>,
 }
 
@@ -70,25 +67,20 @@ impl Traffic {
         Self { token, radius, movers: Vec::new(), sequence: 0, spoken: None }
     }
 
-    pub(crate) fn hear(&mut self, now: Duration, here: Point, mut word: Word) {
+    pub(crate) fn hear(&mut self, now: Duration, here: Point, word: Word) {
         if word.token == self.token || distance(here, word.position) > HORIZON {
             return;
         }
         let known = self.movers.iter().position(|mover| mover.word.token == word.token);
         let Some(mover) = known.map(|index| &mut self.movers[index]) else {
             let trail = [(now, word.position)].into();
-            self.movers.push(Mover { word, heard_at: now, had_way_at: now, trail });
+            self.movers.push(Mover { word, heard_at: now, trail });
             let remoteness = |mover: &Mover| distance(here, mover.word.position);
             self.movers.sort_by(|a, b| remoteness(a).total_cmp(&remoteness(b)));
             return self.movers.truncate(MOST_MOVERS);
         };
         if word.sequence.wrapping_sub(mover.word.sequence).cast_signed() <= 0 {
             return;
-        }
-        if !word.way.is_empty() {
-            mover.had_way_at = now;
-        } else if word.stance != Stance::Stopped && now < mover.had_way_at + WAY_LINGERS {
-            word.way = std::mem::take(&mut mover.word.way);
         }
         mover.trail.retain(|&(at, _)| now < at + LIST_LAG);
         if mover.trail.back().is_none_or(|&(at, _)| now >= at + OFTEN) {

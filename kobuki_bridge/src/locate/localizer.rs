@@ -76,6 +76,7 @@ pub(crate) struct Localizer {
     last_seen: Option<(Point, f64)>,
     /// Where the operator has put it.
     vouched_for: Option<Point>,
+    has_driven_before: Option<bool>,
     /// Whether a wheel hangs, from the first time that both were on the floor.
     is_lifted: Option<bool>,
     origin_when_lifted: Option<Pose>,
@@ -103,7 +104,8 @@ impl Localizer {
             is_off_clock: false,
             trail: (!setup.is_start_confirmed && setup.source != Source::Tracker).then(Vec::new),
             last_seen: None,
-            vouched_for: None,
+            vouched_for: setup.is_start_confirmed.then(|| position(&setup.start)),
+            has_driven_before: None,
             is_lifted: None,
             origin_when_lifted: None,
             disobeyed_at: None,
@@ -176,7 +178,7 @@ impl Localizer {
             self.restart();
             surprise = Some(Surprise::WorldReset);
         }
-        let driven = self.obedience.take_driven();
+        let driven = self.obedience.take_driven(now);
         match self.reckoning.count(now, stamp, raw, driven, is_pressed) {
             Count::First => surprise = surprise.or(self.begin(raw)),
             Count::Travel(step, seconds) => self.travel(now, step, seconds),
@@ -244,6 +246,21 @@ impl Localizer {
         if self.is_lifted == Some(true) {
             self.trust.raise(Doubt::Lifted);
         }
+    }
+
+    /// The encoders count from when the base was switched on, and odometry from the driver's start.
+    pub(crate) fn note_encoders(&mut self, are_near_zero: bool) {
+        if let (None, Some(raw)) = (self.has_driven_before, self.reckoning.raw()) {
+            self.has_driven_before = Some(!are_near_zero && is_within(&raw, (0.05, 0.05)));
+        }
+    }
+
+    /// Whether it takes a start on trust that the base has driven before. That is no doubt, since
+    /// driving a base to its mark is common, and what a real base counts from has not been seen.
+    pub(crate) fn may_be_off_its_mark(&self) -> bool {
+        self.setup.source == Source::Odometry
+            && self.trail.is_some()
+            && self.has_driven_before == Some(true)
     }
 
     pub(crate) fn note_base_restart(&mut self) {

@@ -56,16 +56,20 @@ impl Obedience {
     }
 
     /// The most metres and radians that the bridge has driven since the last call, if it drove.
-    pub(super) fn take_driven(&mut self) -> Option<(f64, f64)> {
+    pub(super) fn take_driven(&mut self, now: Duration) -> Option<(f64, f64)> {
         let (metres, radians) = std::mem::take(&mut self.driven);
-        let (_, last) = self.command.filter(|_| metres + radians > 0.0)?;
-        let held = COMMAND_TIMEOUT.as_secs_f64();
+        let (at, last) =
+            self.command.filter(|it| metres + radians > 0.0 || it.1 != Velocity::ZERO)?;
+        let held = now.saturating_sub(at).min(COMMAND_TIMEOUT).as_secs_f64();
         Some((metres + last.linear.abs() * held, radians + last.angular.abs() * held))
     }
 
     pub(super) fn note_step(&mut self, now: Duration, step: Pose, seconds: f64) -> Option<Doubt> {
         if self.urged_at.is_none_or(|at| now > at + COAST) {
-            self.watch_at_rest(now, step);
+            // What a silence hid may be the end of the bridge's own drive.
+            if seconds <= WINDOW.as_secs_f64() {
+                self.watch_at_rest(now, step);
+            }
             (self.missed, self.counted) = Default::default();
             return None;
         }

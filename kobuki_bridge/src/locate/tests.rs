@@ -172,6 +172,7 @@ fn a_silence_hides_only_as_much_travel_as_was_commanded() {
         rig.seconds += 6.0;
         rig.tick(metres / TICK, 0.0);
         assert_eq!(rig.doubts().is_empty(), is_believed, "{metres}");
+        assert_eq!(rig.localizer.other_driver_at(), None);
     }
 }
 
@@ -292,6 +293,21 @@ fn a_start_away_from_where_the_swarm_last_saw_the_robot_is_doubted() {
         rig.localizer.note_last_seen(seen, 0.25);
         rig.stand(0.1);
         rig.assert_trusted();
+    }
+}
+
+#[test]
+fn a_base_that_drove_before_its_driver_started_is_asked_after() {
+    for (metres, are_near_zero, is_asked) in
+        [(0.0, false, true), (0.0, true, false), (1.0, false, false)]
+    {
+        let mut rig = Rig::new(Source::Odometry);
+        rig.run(metres, None, (1.0, 0.0));
+        rig.localizer.note_encoders(are_near_zero);
+        rig.localizer.note_encoders(false);
+        assert_eq!(rig.localizer.may_be_off_its_mark(), is_asked);
+        rig.localizer.place(rig.now(), rig.truth);
+        assert!(!rig.localizer.may_be_off_its_mark());
     }
 }
 

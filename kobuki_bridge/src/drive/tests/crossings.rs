@@ -180,12 +180,12 @@ fn cross_all(
 
 #[test]
 fn movers_cross_an_open_floor_without_a_touch() {
-    assert!(cross_all(0..750, &Floor::default(), through_the_middle) > 0.99);
+    assert_eq!(cross_all(0..850, &Floor::default(), through_the_middle), 1.0);
 }
 
 #[test]
 fn movers_meet_in_a_corridor_without_a_touch() {
-    assert!(cross_all(750..1000, &corridor(), through_the_corridor) > 0.97);
+    assert_eq!(cross_all(850..1000, &corridor(), through_the_corridor), 1.0);
 }
 
 #[test]
