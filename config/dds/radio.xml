@@ -38,23 +38,35 @@
     </rtps>
   </participant>
 
+  <!-- A queue grows as it fills, and takes no memory for 100 messages beforehand. -->
+  <data_writer profile_name="writer" is_default_profile="true">
+    <topic><resourceLimitsQos><allocated_samples>1</allocated_samples></resourceLimitsQos></topic>
+  </data_writer>
+  <data_reader profile_name="reader" is_default_profile="true">
+    <topic><resourceLimitsQos><allocated_samples>1</allocated_samples></resourceLimitsQos></topic>
+  </data_reader>
+
   <!-- The protocol broadcasts: each message is sent once, however many neighbours there are. -->
   <data_reader profile_name="/swarm/beacon">
+    <topic><resourceLimitsQos><allocated_samples>1</allocated_samples></resourceLimitsQos></topic>
     <multicastLocatorList>
       <locator><udpv4><address>239.255.0.1</address></udpv4></locator>
     </multicastLocatorList>
   </data_reader>
   <data_reader profile_name="/swarm/protocol">
+    <topic><resourceLimitsQos><allocated_samples>1</allocated_samples></resourceLimitsQos></topic>
     <multicastLocatorList>
       <locator><udpv4><address>239.255.0.1</address></udpv4></locator>
     </multicastLocatorList>
   </data_reader>
   <data_reader profile_name="/swarm/terms">
+    <topic><resourceLimitsQos><allocated_samples>1</allocated_samples></resourceLimitsQos></topic>
     <multicastLocatorList>
       <locator><udpv4><address>239.255.0.1</address></udpv4></locator>
     </multicastLocatorList>
   </data_reader>
   <data_reader profile_name="/swarm/traffic">
+    <topic><resourceLimitsQos><allocated_samples>1</allocated_samples></resourceLimitsQos></topic>
     <multicastLocatorList>
       <locator><udpv4><address>239.255.0.1</address></udpv4></locator>
     </multicastLocatorList>

@@ -15,16 +15,13 @@ pub fn run(name: &str, program: impl FnOnce(&mut Ros) -> Result<()>) -> ExitCode
         return ExitCode::SUCCESS;
     }
     let logging = Logging::start();
-    let outcome = match start(name, &logging) {
-        // The error is logged while the node is there to publish it.
-        Ok(mut ros) => program(&mut ros).map_err(log),
-        Err(error) => Err(error).map_err(log),
+    let fail = |error: anyhow::Error| {
+        tracing::error!("{error:#}");
+        ExitCode::from(2)
     };
-    if outcome.is_ok() { ExitCode::SUCCESS } else { ExitCode::from(2) }
-}
-
-fn log(error: anyhow::Error) {
-    tracing::error!("{error:#}");
+    // An error is logged while the node is there to publish it.
+    start(name, &logging)
+        .map_or_else(fail, |mut ros| program(&mut ros).map_or_else(fail, |()| ExitCode::SUCCESS))
 }
 
 fn start(name: &str, logging: &Logging) -> Result<Ros> {
