@@ -6,6 +6,8 @@ use super::world::{MAX_SERIES, Step, World};
 use crate::config::Config;
 use crate::geometry::{Point, distance};
 
+/// A look most likely finds a wreck, so it drives at most this much further for a better margin.
+const PRICE_OF_MARGIN: f64 = 1.1;
 /// Each robot of a chain tries to extend the swarm's earshot by these shares of the range.
 const STRIDES: [f64; 3] = [0.7, 0.35, 0.12];
 /// The way to a missing robot is walked in this many steps per range, up to a limit.
@@ -20,8 +22,15 @@ pub(super) fn look(world: &World, config: &Config, sought: &[Point]) -> Option<S
     let (k, movers) = (world.connectivity(&[], config.k), world.movers());
     let mut world = world.clone();
     let sought: Vec<_> = sought.iter().map(|&place| world.add_unlinked(place)).collect();
-    let problem = Problem { k, removed: sought.clone(), sought, movers, ..Problem::default() };
-    Search::new(&mut world, config, problem).with_most_margin(None).map(|(step, _)| step)
+    let mut solve = |config, limit| {
+        let (removed, sought, movers) = (sought.clone(), sought.clone(), movers.clone());
+        let problem = Problem { k, removed, sought, movers, ..Problem::default() };
+        Search::new(&mut world, config, problem).with_most_margin(limit).map(|(step, _)| step)
+    };
+    let mut tight = config.clone();
+    tight.margin = config.margin.min(config.pose_tolerance);
+    let shortest = solve(&tight, None)?;
+    solve(config, Some(shortest.length() * PRICE_OF_MARGIN))
 }
 
 /// Spare robots build outwards, each with one drive, until a last one can [`look`].
