@@ -58,6 +58,8 @@ pub(crate) struct Timing {
     pub stagger: Duration,
     /// A doubt that the records on their way have not settled within this long is an alarm too.
     pub blind_doubt: Duration,
+    /// A record that was held but not followed is brought up to date within this long for each hop.
+    pub hop: Duration,
     /// A census counts once nothing in it has changed for this long.
     pub census: Duration,
     /// A robot in range would have been heard within this long.
@@ -112,6 +114,7 @@ impl Timing {
             doubt: period * 3,
             stagger: period / 2,
             blind_doubt: timeout * 3 / 2,
+            hop: period / 20,
             census: period * 2,
             hearing: timeout,
             discovery: timeout * 2,
@@ -130,6 +133,22 @@ impl Timing {
 /// A share of `span` that depends on `seed` alone, so that neighbours act one after another.
 pub(crate) fn turn_within(span: Duration, seed: u32) -> Duration {
     span / 256 * (seed.wrapping_mul(0x9E37_79B9) >> 24)
+}
+
+/// Since when something has had its present value.
+#[derive(Debug, Default)]
+pub(crate) struct Steady {
+    value: Option<u64>,
+    since: Duration,
+}
+
+impl Steady {
+    pub(crate) fn since(&mut self, now: Duration, value: u64) -> Duration {
+        if self.value.replace(value) != Some(value) {
+            self.since = now;
+        }
+        self.since
+    }
 }
 
 /// A time at which something is due, if anything is.

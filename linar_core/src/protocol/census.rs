@@ -7,7 +7,7 @@ use super::view::View;
 use crate::body::Body;
 use crate::geometry::Point;
 use crate::report::Event;
-use crate::timing::Deadline;
+use crate::timing::{Deadline, Steady};
 
 /// What a census has found.
 #[derive(Debug, PartialEq)]
@@ -20,32 +20,18 @@ pub(super) enum Count {
     Taken { sought: Vec<Point> },
 }
 
-/// Since when something has had its present value.
-#[derive(Debug, Default)]
-struct Steady {
-    value: Option<u64>,
-    since: Duration,
-}
-
-impl Steady {
-    fn since(&mut self, now: Duration, value: u64) -> Duration {
-        if self.value.replace(value) != Some(value) {
-            self.since = now;
-        }
-        self.since
-    }
-}
-
 #[derive(Debug, Default)]
 pub(super) struct Census {
     view: Steady,
+    quiet_since: Duration,
     awaited: Steady,
+    awaiting_since: Option<Duration>,
 }
 
 impl Census {
     /// Since when no record has changed.
     pub(super) fn quiet_since(&self) -> Duration {
-        self.view.since
+        self.quiet_since
     }
 
     /// Enters in the table what `view`, which holds everyone in touch, proves of the others.
@@ -60,22 +46,24 @@ impl Census {
         // A newcomer's row travels faster than the records that show its links.
         let evidence = view.fingerprint().wrapping_add(members.signs_of_life());
         let quiet_since = self.view.since(now, evidence);
-        // Either the record of such a robot is stale, or its denial is on the way.
-        let is_disputed = members.those(|state| !state.is_in_touch()).any(|it| view.reaches(it.id));
-        let patience = if is_disputed || view.has_strangers(&body.links) {
-            timing.discovery
-        } else {
-            timing.census
-        };
-        if !wake.has_passed(now, quiet_since + patience) {
-            return Count::Unsettled;
-        }
+        self.quiet_since = quiet_since;
         let absent: Vec<_> = members.places().filter(|it| !view.reaches(it.id)).collect();
         let awaited = |members: &Members| {
             absent.iter().filter(|it| members.state(it.id) == Some(State::Expected)).count() as u64
         };
-        if awaited(members) > 0 {
+        // Only their neighbours on the marks have noticed, and the operator needs the whole list.
+        self.awaiting_since = (awaited(members) > 0).then(|| self.awaiting_since.unwrap_or(now));
+        if self.awaiting_since.is_some_and(|since| wake.has_passed(now, since + timing.census)) {
             absent.iter().for_each(|it| members.mark(it.id, State::Expected));
+        }
+        // Either the record of such a robot is stale, or its denial is on the way.
+        let is_disputed = members.those(|state| !state.is_in_touch()).any(|it| view.reaches(it.id));
+        let is_forming = is_disputed || view.has_links_to_come(&body.links);
+        let patience = if is_forming { timing.discovery } else { timing.census };
+        if !wake.has_passed(now, quiet_since + patience + timing.hop * view.depth()) {
+            return Count::Unsettled;
+        }
+        if awaited(members) > 0 {
             let since = self.awaited.since(now, awaited(members));
             if !wake.has_passed(now, since + body.config.member_wait) {
                 return Count::Waiting;
@@ -131,9 +119,6 @@ mod tests {
         let mut members = Members::new(fleet(4));
         members.mark(3, State::Expected);
         let taken = Count::Taken { sought: vec![at(40.0)] };
-        assert_eq!(
-            counts(&mut members),
-            [(0, Count::Unsettled), (4, Count::Waiting), (604, taken)]
-        );
+        assert_eq!(counts(&mut members)[2..], [(4, Count::Waiting), (604, taken)]);
     }
 }

@@ -65,7 +65,7 @@ impl Knowledge {
             PeerChange::Moved => {}
             PeerChange::Appeared(id) => {
                 self.exchange.greet(id);
-                self.members.challenge(id);
+                self.members.reveal(id);
             }
             PeerChange::Departed(id) => drop(self.exchange.forget(id)),
             PeerChange::Failed(Failure { id, position, destination, said_farewell }) => {
@@ -143,7 +143,7 @@ impl Knowledge {
         while let Some((author, will)) = self.losses.due_will(body, |id| self.members.is_gone(id)) {
             self.read_out(body, author, will);
         }
-        self.losses.close(view).into_iter().for_each(|id| self.members.challenge(id));
+        self.losses.close(view).into_iter().for_each(|id| self.members.reveal(id));
     }
 
     /// Asks the mover of a will to drive. Several witnesses post the same notice.
@@ -155,6 +155,8 @@ impl Knowledge {
             && !self.needs_census
             && self.notices.news(key).is_none()
         {
+            // Another mover may be counting on its author.
+            self.members.reveal(author);
             self.notices.post(body, key, News::Repair(drive));
         }
     }

@@ -212,8 +212,8 @@ impl Members {
         self.due.extend(self.rows.contains_key(&id).then_some(id));
     }
 
-    /// Tells a robot that is in touch after all what is thought of it, so that it can deny it.
-    pub(super) fn challenge(&mut self, id: RobotId) {
+    /// Passes on a death that was kept back, for the robot to deny or for others to plan without it.
+    pub(super) fn reveal(&mut self, id: RobotId) {
         if self.unshared.contains(&id) {
             self.share(id);
         }
@@ -228,7 +228,7 @@ impl Members {
         let Some(&state) = State::ALL.get((told.moves % STATES) as usize) else { return false };
         let row = Row { count: told.moves / STATES, state, place: told.position };
         if self.rows.get(&told.id) == Some(&row) {
-            self.challenge(told.id);
+            self.reveal(told.id);
         }
         let is_news = self.write(told.id, row);
         if !is_news || told.id != body.id {

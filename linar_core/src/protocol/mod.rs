@@ -70,17 +70,14 @@ pub(crate) struct Linar {
     conclusions: Conclusions,
     agenda: Agenda,
     health: Health,
-    /// The operator has said to go on, and the census of those who never came is not over.
-    is_going_on: bool,
 }
 
 impl Linar {
     pub(crate) fn new(body: &Body) -> Self {
         let publish = Some(body.now + body.timing.listen).into();
         let agenda = Agenda { publish, next: publish, ..Agenda::default() };
-        let (recovery, will, conclusions, health, is_going_on) = Default::default();
-        let known = Knowledge::new(body);
-        Self { known, recovery, will, conclusions, agenda, health, is_going_on }
+        let (recovery, will, conclusions, health) = Default::default();
+        Self { known: Knowledge::new(body), recovery, will, conclusions, agenda, health }
     }
 
     fn is_leaving(&self) -> bool {
@@ -256,11 +253,6 @@ impl Linar {
 
     /// After each stimulus: says what is due, and works out when to wake next.
     fn conclude(&mut self, body: &mut Body) {
-        self.is_going_on &=
-            matches!(self.health, Health::Degraded(Trouble::Waiting | Trouble::Searching));
-        if self.is_going_on {
-            self.known.dismiss_the_missing(body);
-        }
         let (mobile, armed) = (self.is_mobile(body), self.recovery.has_been_whole());
         let Self { known, agenda, .. } = self;
         let mut table = Deadline::default();
@@ -351,7 +343,6 @@ impl Strategy for Linar {
                 self.review_soon(body);
             }
             Stimulus::GoOn => {
-                self.is_going_on |= self.health == Health::Degraded(Trouble::Waiting);
                 self.known.dismiss_the_missing(body);
                 self.review_soon(body);
             }

@@ -19,7 +19,7 @@ use crate::body::Body;
 use crate::job::{Answer, Question};
 use crate::message::{Move, News};
 use crate::report::Event;
-use crate::timing::{Deadline, turn_within};
+use crate::timing::{Deadline, Steady, turn_within};
 use crate::trouble::Trouble;
 
 /// After this many failed or refused drives in a row, a robot stays put until something changes.
@@ -40,6 +40,7 @@ enum State {
         key: Key,
         drive: Move,
         since: Duration,
+        evidence: Steady,
     },
     Driving {
         key: Key,
@@ -236,7 +237,8 @@ impl Recovery {
         let Change { key, former, news } = change;
         match (former, news) {
             (_, Some(News::Repair(drive))) if drive.mover == body.id && self.claim().is_none() => {
-                self.state = State::Weighing { key, drive, since: body.now };
+                self.state =
+                    State::Weighing { key, drive, since: body.now, evidence: Steady::default() };
             }
             (_, Some(News::Repair(drive))) if drive.mover == body.id => {
                 known.notices.post(body, key, News::Abandoned);
@@ -264,12 +266,25 @@ impl Recovery {
         wake: &mut Deadline,
     ) {
         let (now, timing) = (body.now, body.timing);
-        match &self.state {
-            &State::Weighing { key, drive, since } => {
+        match &mut self.state {
+            &mut State::Weighing { key, drive, since, ref mut evidence } => {
                 let (is_rescue, records) =
                     (known.notices.alarm().is_some(), known.exchange.records());
-                match self.gate.judge(body, drive, is_rescue, view, records, &known.members) {
-                    Ok(Ok(permit)) if wake.has_passed(now, since + timing.rivals) => {
+                let verdict =
+                    self.gate.judge(body, drive, is_rescue, view, records, &known.members);
+                // Records that it did not follow may be stale, and their updates still on the way.
+                let current = evidence.since(now, view.fingerprint()) + timing.hop * view.depth();
+                let due = match verdict {
+                    Ok(Ok(_)) => current + timing.rivals,
+                    Ok(Err(Objection::Harm)) => current + timing.census,
+                    Ok(Err(_)) => now,
+                    Err(Incomplete) => Duration::MAX,
+                };
+                if !wake.has_passed(now, due.min(since + timing.weighing)) {
+                    return;
+                }
+                match verdict {
+                    Ok(Ok(permit)) => {
                         match body.drive(drive.goal) {
                             Ok(()) => self.state = State::Driving { key, permit },
                             Err(reason) => self.give_up(body, known, reason),
@@ -283,10 +298,7 @@ impl Recovery {
                         }
                         self.give_up(body, known, objection.text());
                     }
-                    Err(Incomplete) if wake.has_passed(now, since + timing.weighing) => {
-                        self.give_up(body, known, "the records that it needs have not come");
-                    }
-                    _ => {}
+                    Err(_) => self.give_up(body, known, "the records that it needs have not come"),
                 }
             }
             State::Driving { permit, .. } => {
@@ -294,7 +306,7 @@ impl Recovery {
                     self.give_up(body, known, objection.text());
                 }
             }
-            &State::Verifying { key, ref permit, since } => {
+            &mut State::Verifying { key, ref permit, since } => {
                 let Knowledge { exchange, members, .. } = &*known;
                 let unheard: Vec<_> =
                     permit.links().filter(|&id| !exchange.links().is_mutual(id)).collect();

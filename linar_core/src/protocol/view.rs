@@ -224,14 +224,20 @@ impl View {
         Ok(true)
     }
 
-    /// Whether two robots in range have not heard each other at all, as if still to be introduced.
-    pub(super) fn has_strangers(&self, links: &LinkModel) -> bool {
+    /// The most hops to any robot in it.
+    pub(super) fn depth(&self) -> u32 {
+        self.members.iter().map(|member| member.hops).max().unwrap_or(0)
+    }
+
+    /// Whether two robots in range have not heard each other at all, or one outside is heard one way.
+    pub(super) fn has_links_to_come(&self, links: &LinkModel) -> bool {
         let records: Vec<_> = self.records().collect();
         let places: Vec<_> = records.iter().map(|record| record.position).collect();
         let are_strangers = |(a, b): (usize, usize)| {
             !records[a].hears(records[b].id) && !records[b].hears(records[a].id)
         };
-        links.graph(&places).edges().any(are_strangers)
+        records.iter().flat_map(|record| &record.deaf).any(|&id| !self.reaches(id))
+            || links.graph(&places).edges().any(are_strangers)
     }
 
     /// Whether the records contradict each other no longer.

@@ -1,12 +1,12 @@
-//! One mover's nearest goal on an open floor. It is the mover's projection onto a range circle, or
-//! a crossing of two circles.
+//! One mover's nearest goal on an open floor. It is the mover's projection onto a range circle or
+//! the geofence, or a crossing of two of them.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::goals::{GoalTest, Mover};
 use super::world::Step;
-use crate::geometry::{Circle, distance, in_range};
+use crate::geometry::{Circle, Point, distance, in_range};
 
 /// How far inside a circle candidates lie, so that rounding cannot push them out.
 fn inset(test: &GoalTest<'_>) -> f64 {
@@ -34,6 +34,21 @@ fn circles(test: &GoalTest<'_>, inner: f64, outer: f64) -> Vec<Circle> {
         .collect()
 }
 
+/// Where a circle crosses the four lines through the `corners` of a fence.
+fn fence_crossings(circle: &Circle, corners: [Point; 2]) -> impl Iterator<Item = Point> {
+    let Circle { centre, radius } = *circle;
+    let lines = corners.into_iter().flat_map(|corner| [0, 1].map(|axis| (axis, corner[axis])));
+    let cut = lines.filter(move |&(axis, at)| (at - centre[axis]).abs() <= radius);
+    cut.flat_map(move |(axis, at)| {
+        let half_chord = (radius.powi(2) - (at - centre[axis]).powi(2)).sqrt();
+        [-half_chord, half_chord].map(|along| {
+            let mut point = centre;
+            (point[axis], point[1 - axis]) = (at, centre[1 - axis] + along);
+            point
+        })
+    })
+}
+
 /// The drive of the mover in hand to its nearest goal between `inner` and `outer` metres away.
 pub(super) fn nearest_goal(test: &mut GoalTest<'_>, inner: f64, outer: f64) -> Option<Step> {
     let (&Mover { vertex, from, .. }, config) = (test.mover(), test.config);
@@ -44,10 +59,15 @@ pub(super) fn nearest_goal(test: &mut GoalTest<'_>, inner: f64, outer: f64) -> O
     let mut queue = BinaryHeap::new();
     // With no clearance, a lost robot's own place may be the only point that serves.
     let mut fresh: Vec<_> = test.lost_places().collect();
+    let fence = config
+        .geofence
+        .map(|fence| [fence.min.map(|c| c + inset(test)), fence.max.map(|c| c - inset(test))]);
+    fresh.extend(fence.map(|[min, max]| from.sup(&min).inf(&max)));
     let mut crossed = 0;
     loop {
         for (count, circle) in circles.iter().enumerate().skip(crossed) {
             fresh.push(circle.project(from));
+            fresh.extend(fence.into_iter().flat_map(|fence| fence_crossings(circle, fence)));
             fresh.extend(
                 circles[..count].iter().filter_map(|other| circle.crossings(other)).flatten(),
             );

@@ -72,6 +72,7 @@ mod tests {
     use std::f64::consts::TAU;
 
     use super::*;
+    use crate::Geofence;
     use crate::geometry::{distance, unit_vector};
     use crate::graph::Graph;
 
@@ -96,6 +97,17 @@ mod tests {
         let (kappas, ends) = play(robots, &series.unwrap());
         assert_eq!(kappas, [2]);
         assert!((9.69..9.70).contains(&distance(ends[2], sought)), "{ends:?}");
+    }
+
+    #[test]
+    fn a_goal_may_lie_where_a_range_circle_meets_the_geofence() {
+        let mut config = Config::new(1, 10.0);
+        let (min, max) = (Point::new(-20.0, -0.5), Point::new(20.0, 0.5));
+        config.geofence = Some(Geofence { min, max });
+        let mut world = World::in_sight(&places(&[(0.0, 0.0), (-2.0, -8.0)]), &[], &config);
+        world.mobile[0] = false;
+        let goal = rescue(&world, &config, &[Point::new(14.0, 0.0)], &[]).unwrap()[0].goal;
+        assert!(distance(goal, Point::new(4.3, -0.5)) < 0.05, "{goal}");
     }
 
     #[test]

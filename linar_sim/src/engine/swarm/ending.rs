@@ -44,7 +44,8 @@ impl Swarm {
             if self.reports().any(|report| report.health != Health::Healthy) {
                 self.run_for(timeout * 7 / 2);
             }
-            if self.settle(Duration::ZERO) && self.last_response <= rested_since {
+            let may_go_on = self.is_waiting() && !has_waited;
+            if !may_go_on && self.settle(Duration::ZERO) && self.last_response <= rested_since {
                 return true;
             }
         }
