@@ -285,6 +285,7 @@ impl Linar {
         let notices = &self.known.notices;
         let is_unsure = self.recovery.is_doubting()
             || self.known.needs_census
+            || self.known.losses.any_is_open()
             || (self.health == Health::Starting && self.conclusions.status == Status::Undecided);
         if let Some((_, conflict)) = notices.conflict() {
             Health::Conflict(conflict)

@@ -191,7 +191,7 @@ fn a_robot_that_comes_back_calls_off_its_repair_and_blames_nobody() {
     let mut swarm = settled_ring();
     let plan = swarm.reports().next().unwrap().plan.unwrap();
     swarm.kill(0);
-    swarm.run_for(seconds(12));
+    swarm.run_for(seconds(15));
     swarm.revive(0, true);
     assert_restored(&mut swarm);
     assert!(

@@ -1,6 +1,6 @@
 //! What happened to a swarm, in lines that a person can follow.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use linar_core::Point;
@@ -20,7 +20,7 @@ struct Line {
 pub(crate) struct Story {
     lines: Vec<Line>,
     /// Each notice is told once, however often it is passed on or renewed.
-    notices: BTreeSet<(u32, u32, u16, String)>,
+    notices: BTreeMap<(u32, u32), (u16, String)>,
 }
 
 pub(crate) fn place(point: Point) -> String {
@@ -55,7 +55,11 @@ impl Story {
             other => format!("{other:?}"),
         };
         let Notice { author, serial, step, .. } = *notice;
-        if self.notices.insert((author, serial, step, news.clone())) {
+        if self.notices.get(&(author, serial)).is_some_and(|&(told, _)| told >= step) {
+            return;
+        }
+        let former = self.notices.insert((author, serial), (step, news.clone()));
+        if former.is_none_or(|(_, told)| told != news) {
             self.add(time, Some(sender), format!("notice of {author}: {news}"));
         }
     }

@@ -30,22 +30,20 @@ impl Swarm {
 
     fn come_to_rest(&mut self) -> bool {
         let timeout = self.config.failure_timeout;
-        let mut has_waited = false;
+        let mut waited = Duration::ZERO;
         for _ in 0..MOST_STIRS {
             if !self.settle(timeout + self.config.beacon_period) {
                 return false;
             }
             let rested_since = self.now;
-            if self.is_waiting() && !std::mem::replace(&mut has_waited, true) {
-                self.run_for(self.config.member_wait);
-                continue;
-            }
             // A dead robot's alarm lapses after three timeouts, so rest must last longer than that.
             if self.reports().any(|report| report.health != Health::Healthy) {
                 self.run_for(timeout * 7 / 2);
             }
-            let may_go_on = self.is_waiting() && !has_waited;
-            if !may_go_on && self.settle(Duration::ZERO) && self.last_response <= rested_since {
+            if self.longest_wait() > waited {
+                waited = self.longest_wait();
+                self.run_for(waited);
+            } else if self.settle(Duration::ZERO) && self.last_response <= rested_since {
                 return true;
             }
         }

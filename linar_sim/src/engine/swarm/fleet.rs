@@ -1,5 +1,7 @@
 //! The fleet, and what its operator does.
 
+use std::time::Duration;
+
 use linar_core::message::Place;
 use linar_core::{Fleet, Health, Input, Trouble};
 
@@ -34,8 +36,15 @@ impl Swarm {
         self.give(index, Input::Leave);
     }
 
-    /// Whether any robot waits for a member to be switched on.
-    pub(super) fn is_waiting(&self) -> bool {
-        self.reports().any(|report| report.health == Health::Degraded(Trouble::Waiting))
+    /// For how long robots may go on waiting for members to be switched on, or set down.
+    pub(super) fn longest_wait(&self) -> Duration {
+        let waits = self.reports().map(|report| match report.health {
+            Health::Degraded(Trouble::Waiting) => self.config.member_wait,
+            Health::Degraded(Trouble::NeverWhole) if self.watch.has_fleet() => {
+                self.config.startup_grace
+            }
+            _ => Duration::ZERO,
+        });
+        waits.max().unwrap_or_default()
     }
 }
