@@ -162,6 +162,7 @@ impl Bridge {
     fn tick(&mut self, ros: &Ros) {
         let now = ros.now();
         let hazards = self.sensors.take_seen();
+        self.neighbours.review(now);
         self.check_place(now);
         let troubles = self.troubles(ros);
         match self.pursue_goal(ros, hazards, &troubles) {

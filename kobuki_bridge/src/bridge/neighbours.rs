@@ -59,7 +59,6 @@ impl Neighbours {
         if let Some(list) = self.lists.drain().last() {
             self.listed = nearest_places(&list, here);
         }
-        self.traffic.forget_the_silent(now);
         for word in self.words.drain().filter_map(read_word) {
             self.traffic.hear(now, here, word);
         }
@@ -69,6 +68,10 @@ impl Neighbours {
         (self.status_at, self.range) = (now, status.range);
         self.has_links = !status.links.is_empty();
         Some(status)
+    }
+
+    pub(super) fn review(&mut self, now: Duration) {
+        self.traffic.review(now, &self.listed);
     }
 
     pub(super) fn listed(&self) -> &[Point] {

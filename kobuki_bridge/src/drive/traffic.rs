@@ -8,10 +8,10 @@ use std::{collections::VecDeque, time::Duration};
 /// Of the movers within this many metres, at most so many are followed.
 const HORIZON: f64 = 25.0;
 const MOST_MOVERS: usize = 64;
-/// A mover that has been silent for this long is left to the node's list of obstacles.
-const FORGOTTEN: Duration = Duration::from_secs(3);
+/// A mover that has been silent for this long has stopped.
+const SILENCE: Duration = Duration::from_secs(3);
 /// The node's list may show a mover where it was so long ago.
-const LIST_LAG: Duration = Duration::from_secs(5);
+const LIST_LAG: Duration = Duration::from_secs(15);
 /// Seconds that a word may have been under way.
 const LATENCY: f64 = 0.1;
 /// How a mover is taken to speed up since its last word, in metres a second squared.
@@ -22,6 +22,8 @@ const KEPT_GAP: f64 = 0.04;
 const CLOSE: f64 = 3.0;
 const OFTEN: Duration = Duration::from_millis(95);
 const SELDOM: Duration = Duration::from_millis(490);
+/// A stop is told this often, as a word may be lost.
+const STOP_WORDS: u8 = 3;
 /// The most corners in one word.
 pub(crate) const MOST_CORNERS: usize = 16;
 
@@ -52,19 +54,32 @@ struct Mover {
     trail: VecDeque<(Duration, Point)>,
 }
 
+impl Mover {
+    /// Which of the `listed` places is this robot's. Nothing else stands where its body has been.
+    fn find_in(&self, listed: &[Point], radius: f64) -> Option<usize> {
+        let remoteness = |index: &usize| distance(listed[*index], self.word.position);
+        let is_on_trail = |index: &usize| {
+            self.trail.iter().any(|&(_, passed)| distance(listed[*index], passed) < 1.5 * radius)
+        };
+        (0..listed.len()).filter(is_on_trail).min_by(|a, b| remoteness(a).total_cmp(&remoteness(b)))
+    }
+}
+
 pub(crate) struct Traffic {
     token: u64,
     radius: f64,
     movers: Vec<Mover>,
     sequence: u32,
-    /// When the robot last spoke, and how. `None` once it has said that it stopped.
-    spoken: Option<(Duration, Stance)>,
+    /// When the robot last spoke, and how.
+    spoken: (Duration, Stance),
+    stops_told: u8,
 }
 
 impl Traffic {
     /// Of two robots that meet, the one with the higher `token` has the right of way.
     pub(crate) fn new(token: u64, radius: f64) -> Self {
-        Self { token, radius, movers: Vec::new(), sequence: 0, spoken: None }
+        let spoken = (Duration::ZERO, Stance::Stopped);
+        Self { token, radius, movers: Vec::new(), sequence: 0, spoken, stops_told: STOP_WORDS }
     }
 
     pub(crate) fn hear(&mut self, now: Duration, here: Point, word: Word) {
@@ -89,8 +104,19 @@ impl Traffic {
         (mover.word, mover.heard_at) = (word, now);
     }
 
-    pub(crate) fn forget_the_silent(&mut self, now: Duration) {
-        self.movers.retain(|mover| now < mover.heard_at + FORGOTTEN);
+    /// A mover that has stopped is remembered for as long as the node's list has it where it drove,
+    /// since that list is late and coarse.
+    pub(crate) fn review(&mut self, now: Duration, listed: &[Point]) {
+        self.movers.retain_mut(|mover| {
+            if now < mover.heard_at + SILENCE {
+                return true;
+            }
+            (mover.word.stance, mover.word.way) = (Stance::Stopped, Vec::new());
+            if now > mover.heard_at + LIST_LAG && mover.trail.len() > 1 {
+                mover.trail = [(now, mover.word.position)].into();
+            }
+            mover.find_in(listed, self.radius).is_some()
+        });
     }
 
     /// The robot's own word, if one is due. `way` is asked only then.
@@ -102,11 +128,11 @@ impl Traffic {
         way: impl FnOnce() -> Vec<Point>,
     ) -> Option<Word> {
         let is_close = self.places().any(|at| distance(at, position) < CLOSE);
-        let is_due = self.spoken.map_or(stance != Stance::Stopped, |(at, said)| {
-            said != stance || now >= at + if is_close { OFTEN } else { SELDOM }
-        });
-        is_due.then(|| {
-            self.spoken = (stance != Stance::Stopped).then_some((now, stance));
+        let (is_stopped, (at, said)) = (stance == Stance::Stopped, self.spoken);
+        let pause = if is_close || is_stopped { OFTEN } else { SELDOM };
+        (said != stance || (now >= at + pause && self.stops_told < STOP_WORDS)).then(|| {
+            self.spoken = (now, stance);
+            self.stops_told = if is_stopped { self.stops_told + 1 } else { 0 };
             self.sequence = self.sequence.wrapping_add(1);
             let way = way().into_iter().take(MOST_CORNERS).collect();
             Word { token: self.token, sequence: self.sequence, position, speed, way, stance }
@@ -115,18 +141,21 @@ impl Traffic {
 
     /// The robots to plan round: those of the node's list that stand, and movers with no way.
     pub(crate) fn standing(&self, listed: &[Point]) -> Vec<Point> {
-        // Nothing else can stand where a mover's body has just been.
-        let is_a_mover = |at: Point| {
-            let mut trails = self.movers.iter().flat_map(|mover| &mover.trail);
-            trails.any(|&(_, passed)| distance(at, passed) < 1.5 * self.radius)
-        };
+        let mut standing = listed.to_vec();
+        for mover in &self.movers {
+            if let Some(index) = mover.find_in(&standing, self.radius) {
+                standing.remove(index);
+            }
+        }
         let idle = self.movers.iter().filter(|mover| mover.word.way.is_empty());
-        let listed = listed.iter().copied().filter(|&at| !is_a_mover(at));
-        listed.chain(idle.map(|mover| mover.word.position)).collect()
+        standing.extend(idle.map(|mover| mover.word.position));
+        standing
     }
 
+    /// Where the robots are that have not stopped.
     pub(super) fn places(&self) -> impl Iterator<Item = Point> + '_ {
-        self.movers.iter().map(|mover| mover.word.position)
+        let words = self.movers.iter().map(|mover| &mover.word);
+        words.filter(|word| word.stance != Stance::Stopped).map(|word| word.position)
     }
 
     /// The way of each mover that has the right of way over this robot, from where it is.
@@ -175,7 +204,7 @@ mod tests {
         (3..1000).for_each(|token| traffic.hear(Duration::ZERO, HERE, word(token, 0, 5.0)));
         assert_eq!(traffic.places().count(), MOST_MOVERS);
         assert_eq!(traffic.places().next(), Some(Point::new(2.0, 0.0)));
-        traffic.forget_the_silent(FORGOTTEN);
+        traffic.review(SILENCE, &[]);
         assert_eq!(traffic.places().count(), 0);
     }
 
@@ -188,14 +217,22 @@ mod tests {
         let stopped = Word { way: vec![], stance: Stance::Stopped, ..word(2, 2, 1.2) };
         traffic.hear(OFTEN, HERE, stopped);
         assert_eq!(traffic.standing(&listed), [listed[1], Point::new(1.2, 0.0)]);
+        traffic.review(10 * LIST_LAG, &listed);
+        assert_eq!(traffic.standing(&listed), [listed[1], Point::new(1.2, 0.0)]);
+        traffic.review(10 * LIST_LAG, &[HERE]);
+        assert_eq!(traffic.standing(&[HERE]), [HERE], "it has been carried off");
     }
 
     #[test]
-    fn a_robot_at_rest_says_so_once_and_is_then_silent() {
+    fn a_robot_that_stops_says_so_a_few_times_and_is_then_silent() {
         let mut traffic = Traffic::new(1, 0.178);
-        let stances = [Stance::Stopped, Stance::Driving, Stance::Driving, Stance::Stopped];
-        let spoke = [stances, stances]
-            .map(|all| all.map(|s| traffic.speak(OFTEN, (HERE, 0.0), s, Vec::new).is_some()));
-        assert_eq!(spoke, [[false, true, false, true]; 2]);
+        let mut words = |stance, ticks: std::ops::Range<u32>| {
+            ticks
+                .filter_map(|tick| traffic.speak(tick * OFTEN, (HERE, 0.0), stance, Vec::new))
+                .count()
+        };
+        assert_eq!(words(Stance::Stopped, 0..100), 0);
+        assert_eq!(words(Stance::Driving, 100..112), 2);
+        assert_eq!(words(Stance::Stopped, 112..200), 3);
     }
 }

@@ -14,6 +14,9 @@ const REWIND: (f64, f64) = (0.5, 5.0);
 const FASTEST: Velocity = Velocity { linear: 1.0, angular: 4.5 };
 /// A step of so many metres and radians is believed however soon it comes, as messages bunch.
 const ANY_STEP: (f64, f64) = (0.1, 0.3);
+/// A base that is at rest may still count so many metres and radians, as its gyro drifts.
+const AT_REST: (f64, f64) = (0.05, 0.15);
+const ZERO: (f64, f64) = (0.002, 0.005);
 /// Over a silence of more seconds than this, a base goes no further than it was driven.
 const SILENCE: f64 = 1.0;
 /// Nobody carries a robot off in a silence of fewer seconds than this.
@@ -110,21 +113,22 @@ impl Reckoning {
     }
 
     fn judge(&self, last: Pose, raw: Pose, seconds: f64, driven: Option<(f64, f64)>) -> Count {
-        let most = if seconds <= SILENCE {
-            (FASTEST.linear * seconds, FASTEST.angular * seconds)
+        let paced = (self.pace.linear * seconds, self.pace.angular * seconds);
+        let (slack, most) = if seconds <= SILENCE {
+            (ANY_STEP, (FASTEST.linear * seconds, FASTEST.angular * seconds))
         } else {
-            let (metres, radians) =
-                driven.unwrap_or((self.pace.linear * seconds, self.pace.angular * seconds));
-            (1.5 * metres, 1.5 * radians)
+            let (metres, radians) = driven.unwrap_or(paced);
+            (AT_REST, (1.5 * metres, 1.5 * radians))
         };
         let step = last.inv_mul(&raw);
-        let is_possible = is_within(&step, (ANY_STEP.0 + most.0, ANY_STEP.1 + most.1));
-        let is_zeroed = is_within(&raw, (0.002, 0.005)) && !is_within(&last, ANY_STEP);
+        let is_possible = is_within(&step, (slack.0 + most.0, slack.1 + most.1));
+        let near_zero = if seconds < SHORT_SILENCE { ANY_STEP } else { ZERO };
+        let is_zeroed = is_within(&raw, ZERO) && !is_within(&last, near_zero);
         // The driver adds a step to the zero before it publishes.
         if is_zeroed || (!is_possible && is_within(&raw, ANY_STEP)) {
-            let is_unseen = self.pace.linear * seconds > ANY_STEP.0
-                || self.pace.angular * seconds > ANY_STEP.1 / 2.0;
-            Count::Reset { is_seamless: seconds < SHORT_SILENCE && !is_unseen }
+            let is_unseen = paced.0 > AT_REST.0 || paced.1 > AT_REST.1;
+            let is_at_start = self.pose().is_some_and(|pose| is_within(&pose, AT_REST));
+            Count::Reset { is_seamless: !is_unseen && (seconds < SHORT_SILENCE || is_at_start) }
         } else if is_possible {
             Count::Travel(step, seconds)
         } else {

@@ -193,6 +193,20 @@ fn a_reset_carries_on_and_is_doubted_only_after_a_silence() {
 }
 
 #[test]
+fn a_restart_from_almost_zero_is_harmless_only_at_the_start() {
+    for metres in [0.0, 2.0] {
+        let mut rig = Rig::new(Source::Odometry);
+        rig.advance(metres);
+        rig.odometry = Pose::identity();
+        rig.run(1.0, None, (0.02, 0.05));
+        rig.stand(0.1);
+        (rig.odometry, rig.seconds) = (Pose::identity(), rig.seconds + 20.0);
+        rig.stand(0.1);
+        assert!(rig.error() < 1e-3 && rig.doubts().is_empty() == (metres == 0.0), "{metres}");
+    }
+}
+
+#[test]
 fn a_lift_is_doubted_until_something_has_seen_where_the_robot_went() {
     for (source, is_seen) in
         SOURCES.into_iter().flat_map(|source| [(source, false), (source, true)])

@@ -74,7 +74,9 @@ impl fmt::Display for Doubt {
             Self::Pushed => "the wheels ran on against something, so the pose is lost",
             Self::Lifted => "the robot was lifted",
             Self::BaseRestarted => "the base was switched off and on",
-            Self::DriverRestarted => "the driver restarted, and the robot may have moved unseen",
+            Self::DriverRestarted => {
+                "odometry began again at zero, and the robot may have moved unseen"
+            }
             Self::Jumped(0.0..0.1) => "the heading of the odometry jumped",
             Self::Jumped(metres) => return write!(f, "odometry jumped by {metres:.1} m"),
             Self::Unmoved => {

@@ -3,8 +3,9 @@
 use super::*;
 use std::f64::consts::{PI, TAU};
 
-/// The node passes on a neighbour's place in steps of so many metres.
+/// The node passes on a neighbour's place in steps of so many metres, and only so often.
 const LIST_STEP: f64 = 0.15;
+const LIST_PERIOD: Duration = Duration::from_secs(5);
 
 struct Mover {
     journey: Journey,
@@ -79,10 +80,11 @@ impl Crossing {
         mover.poses.push_back(base.truth);
         let pose = mover.poses.pop_front().unwrap();
         let is_driving = mover.ending.is_none() && now >= mover.sets_off;
-        if !is_driving || distance(mover.listed, position(&pose)) > LIST_STEP {
+        let is_due = now.as_millis().is_multiple_of(LIST_PERIOD.as_millis());
+        if is_due && distance(mover.listed, position(&pose)) > LIST_STEP {
             mover.listed = position(&pose);
         }
-        mover.traffic.forget_the_silent(now);
+        mover.traffic.review(now, &listed);
         if is_driving {
             let (velocity, hazards) = (mover.smoother.velocity(), base.hazards());
             let (unconfirmed, is_held, robots) = (0.0, false, &listed[..]);
