@@ -96,7 +96,8 @@ def test_the_markers_suit_rviz_and_the_shipped_layout(ros):
     ros.wait_for(lambda: "3 heard, 1 failed" in texts(arrays[-1]), "the whole scene")
     statuses[2].position.y = 0.5
     corners = [Point32(x=4.0), Point32(x=4.0, y=1.5), Point32(x=2.5, y=1.5)]
-    ros.publisher(RobotPath, "/swarm/path").publish(RobotPath(id=3, frame="map", corners=corners))
+    paths = ros.publisher(RobotPath, "/swarm/path")
+    ros.node.create_timer(0.2, lambda: paths.publish(RobotPath(id=3, frame="map", corners=corners)))
     ros.wait_for(lambda: sum(m.ns.endswith("_paths") for m in arrays[-1].markers) == 2, "the paths")
     broadcast_conditions(ros, [condition(2, flags=Condition.BUMPER)])
     ros.wait_for(lambda: "r2\nJoint\nbumper" in texts(arrays[-1]), "the condition")

@@ -20,7 +20,7 @@ def assert_gives_up(node, reason):
     node.ros.wait_for_log(node.process, reason)
     node.wait_for_status(lambda status: not status.moving, "the node to stand")
     node.wait_for_beacons()
-    assert list(node.own_beacons[-1].goal) == []
+    node.ros.wait_for(lambda: not node.own_beacons[-1].goal, "a beacon without the goal", 10)
 
 
 def test_a_goal_goes_to_the_bridge_and_lasts_while_feedback_comes(ros):

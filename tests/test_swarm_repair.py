@@ -88,11 +88,12 @@ def test_another_robot_takes_over_from_a_mover_that_is_killed(ros):
 
 def test_another_robot_takes_over_from_a_mover_that_is_blocked(ros):
     swarm = Swarm(ros, ring(30, 270)).start().ready()
-    swarm.fault("spare1 wheel_drop on")
     swarm.kill("r1")
+    first = swarm.wait_until_driving()
+    swarm.fault(f"{first} cliff on")
     swarm.assert_repaired()
-    assert "the move failed" in swarm.nodes["spare1"].log
-    assert "spare2" in swarm.movers()
+    assert not swarm.status[first].mobile
+    assert swarm.movers() == {"spare1", "spare2"}
 
 
 def test_a_swarm_that_cannot_be_mended_says_why_and_stands_still(ros):
