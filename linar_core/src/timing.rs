@@ -49,6 +49,8 @@ pub(crate) struct Timing {
     /// The time between requests for it, at first and once the neighbour seems deaf.
     pub eager_sync: Duration,
     pub patient_sync: Duration,
+    /// A robot that has been behind for less than this needs only the latest rows of the table.
+    pub catching_up: Duration,
 
     /// Deaths of one moment are noticed up to a beacon period apart. A will waits for all of them.
     pub will: Duration,
@@ -109,6 +111,7 @@ impl Timing {
             overtaking: period / 20,
             eager_sync: period / 8,
             patient_sync: period,
+            catching_up: period * 3,
 
             will: period * 5 / 4,
             doubt: period * 3,

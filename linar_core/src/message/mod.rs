@@ -206,7 +206,7 @@ pub struct SyncRequest {
     pub to: RobotId,
     /// What the sender holds of the records that it wants from there. At most [`MAX_VIEW`].
     pub held: Vec<Held>,
-    /// Whether the reply should bring the neighbour's table of members too.
+    /// Whether the reply should bring the whole table of members, and not only its latest rows.
     pub sightings: bool,
 }
 

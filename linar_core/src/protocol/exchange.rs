@@ -1,6 +1,6 @@
 //! Keeps records flowing: this robot's own to its neighbours, and theirs to it.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -29,8 +29,8 @@ pub(super) struct Received {
 #[derive(Debug, Default)]
 pub(super) struct Exchange {
     streams: FxHashMap<RobotId, Stream>,
-    /// The neighbours that have asked for a sync.
-    replies_due: BTreeSet<RobotId>,
+    /// The neighbours that have asked for a sync, and whether for the whole table of members.
+    replies_due: BTreeMap<RobotId, bool>,
     links: Links,
     records: Records,
     /// This robot's latest record. There is none until it has listened for its neighbours.
@@ -102,7 +102,7 @@ impl Exchange {
             match message {
                 Message::SyncRequest(request) if request.to == body.id => {
                     records.correct(from, &request.held);
-                    self.replies_due.insert(from);
+                    self.replies_due.insert(from, request.sightings);
                 }
                 _ if !news.is_new => {}
                 Message::Want(want) if want.via == body.id && order == Order::Next => {
@@ -180,6 +180,10 @@ impl Exchange {
         self.own.is_some() && (self.records.has_work() || !self.replies_due.is_empty())
     }
 
+    pub(super) fn is_whole_table_wanted(&self) -> bool {
+        self.replies_due.values().any(|&is_whole| is_whole)
+    }
+
     /// Whether a linked neighbour has sent what has not arrived.
     pub(super) fn is_behind(&self) -> bool {
         let lags = |id: &RobotId| self.streams.get(id).is_some_and(Stream::is_behind);
@@ -205,7 +209,7 @@ impl Exchange {
         if self.records.routes_rough {
             self.reroute.set_by(body.now + body.timing.reroute);
         }
-        let askers: Vec<_> = std::mem::take(&mut self.replies_due).into_iter().collect();
+        let askers: Vec<_> = std::mem::take(&mut self.replies_due).into_keys().collect();
         for askers in askers.chunks(REPLIES_PER_PACKET) {
             let replies = askers.iter().map(|&to| {
                 let (sequence, wants) = (body.sequence, self.records.asked_of(to));

@@ -1,6 +1,7 @@
 //! All that a robot has heard, and how each piece of news reaches the part that keeps it.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use super::exchange::Exchange;
 use super::losses::{Losses, Lost};
@@ -23,6 +24,8 @@ pub(super) struct Knowledge {
     pub planner: Planner,
     /// Something has happened after which only a census can say whether everyone is in touch.
     pub needs_census: bool,
+    /// The members that this robot answers for at the start, until it has.
+    to_find: Vec<RobotId>,
     /// Those of neighbours that have failed since the last record.
     wills: BTreeMap<RobotId, Will>,
 }
@@ -31,7 +34,8 @@ impl Knowledge {
     pub(super) fn new(body: &Body) -> Self {
         let (members, notices) = (Members::new(body.config.fleet.clone()), Notices::new(body.boot));
         let (exchange, losses, planner, wills) = Default::default();
-        Self { exchange, members, notices, losses, planner, needs_census: false, wills }
+        let to_find = body.config.fleet.expected_by(body.id, body.position);
+        Self { exchange, members, notices, losses, planner, needs_census: false, to_find, wills }
     }
 
     /// Returns how much the packet matters to this robot's conclusions, and whether its links
@@ -87,12 +91,6 @@ impl Knowledge {
     /// Sends a new record if anything in it has changed.
     pub(super) fn publish(&mut self, body: &mut Body, peers: &Peers, mobile: bool, armed: bool) {
         let (mut record, ended) = self.exchange.draft(body, peers);
-        if self.exchange.own().is_none() {
-            let expected = body.config.fleet.expected_by(body.id, body.position);
-            for id in expected.into_iter().filter(|&id| !record.links_to(id)) {
-                self.members.mark(id, State::Expected);
-            }
-        }
         peers.iter().for_each(|(id, peer)| self.members.meet(id, peer.destination()));
         let mover = self.notices.claim().map(|(_, drive)| drive.mover);
         let mut wills = std::mem::take(&mut self.wills);
@@ -115,6 +113,18 @@ impl Knowledge {
         record.armed = armed && (was_told || self.notices.alarm().is_some());
         (record.mobile, record.leads) = (mobile, self.losses.in_doubt());
         self.exchange.publish(body, record);
+    }
+
+    pub(super) fn has_members_to_find(&self) -> bool {
+        !self.to_find.is_empty()
+    }
+
+    /// Strikes off those that `view` reaches. If it `is_final`, the others are not on.
+    pub(super) fn find_members(&mut self, view: &View, is_final: bool) {
+        self.to_find.retain(|&id| !view.reaches(id));
+        if is_final {
+            self.to_find.drain(..).for_each(|id| self.members.mark(id, State::Expected));
+        }
     }
 
     /// An alarm's census covers every doubt that arose before it, and needs every death.
@@ -163,14 +173,18 @@ impl Knowledge {
 
     pub(super) fn share_rows(&mut self, body: &mut Body) {
         if self.members.has_news() {
-            body.send_numbered(Message::Sightings(self.members.news()));
+            body.send_numbered(Message::Sightings(self.members.news(body.now)));
         }
     }
 
     /// Sends what neighbours have asked for.
     pub(super) fn flush(&mut self, body: &mut Body, will: Option<Will>) {
+        let since = match self.exchange.is_whole_table_wanted() {
+            true => Duration::ZERO,
+            false => body.now.saturating_sub(body.timing.catching_up + body.timing.echo),
+        };
         let tables = || {
-            let rows = self.members.shared();
+            let rows = self.members.shared(since);
             rows.chunks(MAX_SIGHTINGS)
                 .map(|rows| Message::Sightings(rows.to_vec()))
                 .collect::<Vec<_>>()

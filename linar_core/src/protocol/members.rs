@@ -83,6 +83,8 @@ pub(super) struct Members {
     guests: usize,
     /// Rows to pass on.
     due: BTreeSet<RobotId>,
+    /// When each row was last passed on.
+    told_at: BTreeMap<RobotId, Duration>,
     /// Deaths that have harmed nobody. They are not worth a flood until there is an alarm.
     unshared: BTreeSet<RobotId>,
     /// Rises with each change.
@@ -273,15 +275,18 @@ impl Members {
     }
 
     /// As many of the rows to pass on as fit in a packet.
-    pub(super) fn news(&mut self) -> Vec<Sighting> {
+    pub(super) fn news(&mut self, now: Duration) -> Vec<Sighting> {
         let due = std::iter::from_fn(|| self.due.pop_first()).take(MAX_SIGHTINGS);
-        due.filter_map(|id| Some(self.rows.get(&id)?.sighting(id))).collect()
+        let news: Vec<_> = due.filter_map(|id| Some(self.rows.get(&id)?.sighting(id))).collect();
+        self.told_at.extend(news.iter().map(|row| (row.id, now)));
+        news
     }
 
-    /// Every row that has been passed on, for a neighbour that may have missed one.
-    pub(super) fn shared(&self) -> Vec<Sighting> {
-        let shared = self.rows.iter().filter(|(id, _)| !self.unshared.contains(id));
-        shared.map(|(&id, row)| row.sighting(id)).collect()
+    /// The rows that have been passed on `since` then, for a neighbour that may have missed one.
+    pub(super) fn shared(&self, since: Duration) -> Vec<Sighting> {
+        let told =
+            self.told_at.iter().filter(|(id, at)| **at >= since && !self.unshared.contains(id));
+        told.filter_map(|(&id, _)| Some(self.rows.get(&id)?.sighting(id))).collect()
     }
 }
 
@@ -290,8 +295,10 @@ mod tests {
     use super::super::testing::{at, body, fleet};
     use super::*;
 
+    const NOW: Duration = Duration::ZERO;
+
     fn tell(from: &mut Members, to: &mut Members, listener: &Body) {
-        from.news().into_iter().for_each(|row| _ = to.take(listener, row));
+        from.news(NOW).into_iter().for_each(|row| _ = to.take(listener, row));
         to.speak_for_self(listener);
     }
 
@@ -302,26 +309,29 @@ mod tests {
         members.meet(2, at(20.0));
         assert_eq!((members.has_news(), members.places().count()), (false, 3));
         members.meet(9, at(5.0));
-        assert_eq!(members.news(), [Sighting { id: 9, moves: 1, position: at(5.0) }]);
+        assert_eq!(members.news(NOW), [Sighting { id: 9, moves: 1, position: at(5.0) }]);
     }
 
     #[test]
     fn a_harmless_death_is_kept_until_an_alarm_and_a_wreck_off_its_place_is_not() {
         let mut members = Members::new(fleet(3));
         members.witness(2, State::Dead, at(20.0), false);
-        assert!(members.is_gone(2) && members.news().is_empty() && members.shared().is_empty());
+        assert!(
+            members.is_gone(2) && members.news(NOW).is_empty() && members.shared(NOW).is_empty()
+        );
         members.witness(3, State::Dead, at(27.0), false);
-        assert_eq!(members.news().len(), 1);
+        assert_eq!(members.news(NOW).len(), 1);
         members.share_all();
-        assert_eq!(members.news()[0].id, 2);
+        assert_eq!(members.news(NOW)[0].id, 2);
     }
 
     #[test]
     fn a_robot_denies_its_death_and_old_news_does_not_kill_it_again() {
         let (mut witness, mut subject) = (Members::new(fleet(2)), Members::new(fleet(2)));
         witness.mark(2, State::Dead);
-        let old_news = witness.shared()[0];
         tell(&mut witness, &mut subject, &body(2, at(20.0)));
+        let old_news = witness.shared(NOW)[0];
+        assert_eq!(witness.shared(NOW + Duration::from_secs(1)), []);
         tell(&mut subject, &mut witness, &body(1, at(10.0)));
         assert!(!witness.take(&body(1, at(10.0)), old_news));
         assert_eq!(witness.state(2), Some(State::InTouch));
@@ -337,7 +347,7 @@ mod tests {
             tell(&mut subject, &mut witness, &body(1, at(10.0)));
             assert_eq!(witness.any(|state| state == State::Unlocated), !is_place_sure);
         }
-        witness.news();
+        witness.news(NOW);
         witness.witness(2, State::Dead, at(20.0), false);
         assert!(witness.has_news());
     }

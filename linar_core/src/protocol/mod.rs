@@ -131,6 +131,9 @@ impl Linar {
     fn review(&mut self, body: &mut Body) {
         let Some(mut view) = self.known.exchange.own().map(View::new) else { return };
         (self.agenda.review, self.agenda.recheck) = Default::default();
+        if self.known.has_members_to_find() {
+            self.find_members(body, &mut view);
+        }
         if self.known.notices.claim().is_some() {
             // Whatever else is concluded during a drive is outdated by its end.
             self.recovery.follow_claim(body, &mut self.known, &mut view, &mut self.agenda.recheck);
@@ -157,6 +160,13 @@ impl Linar {
         self.conclusions.are_final = evidence != Evidence::Incomplete;
         self.conclusions.view_size = view.records().count();
         self.known.exchange.follow(&view, finding.is_ok() && !self.known.planner.is_busy());
+    }
+
+    /// A beacon may be lost, so a member that a neighbour has heard is on too.
+    fn find_members(&mut self, body: &Body, view: &mut View) {
+        let is_complete = view.cover(self.known.exchange.records(), 1).is_ok();
+        let due = body.now + body.timing.hearing.saturating_sub(body.age());
+        self.known.find_members(view, is_complete || self.agenda.recheck.has_passed(body.now, due));
     }
 
     /// Grows the view until it holds all that this review needs.

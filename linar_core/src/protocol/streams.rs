@@ -19,6 +19,8 @@ pub(super) struct Stream {
     received: u32,
     /// The highest number that the neighbour is known to have sent.
     sent: u32,
+    /// When it last lacked nothing.
+    in_step_at: Option<Duration>,
     requests: u32,
     next_request: Option<Duration>,
     pub will: Option<Will>,
@@ -41,7 +43,7 @@ impl Stream {
     pub(super) fn expect(&mut self, body: &Body, sequence: u32) -> Option<Duration> {
         self.sent = self.sent.max(sequence);
         if !self.is_behind() {
-            (self.requests, self.next_request) = (0, None);
+            (self.requests, self.next_request, self.in_step_at) = (0, None, Some(body.now));
         } else if self.next_request.is_none() {
             // The missing packet may only have been overtaken.
             self.next_request = Some(body.now + body.timing.overtaking);
@@ -89,13 +91,13 @@ pub(super) fn request_syncs(
     for (&to, stream) in streams.iter_mut() {
         if stream.next_request.is_some_and(|due| due <= body.now) {
             stream.requests = stream.requests.saturating_add(1);
-            let Timing { eager_sync, patient_sync, .. } = body.timing;
+            let Timing { eager_sync, patient_sync, catching_up, .. } = body.timing;
             let pause = if stream.requests < EAGER_REQUESTS { eager_sync } else { patient_sync };
             stream.next_request = Some(body.now + pause);
             body.send(Message::SyncRequest(SyncRequest {
                 to,
                 held: records.asked_of(to),
-                sightings: true,
+                sightings: stream.in_step_at.is_none_or(|at| body.now > at + catching_up),
             }));
         }
     }
