@@ -54,6 +54,8 @@ pub(crate) struct Timing {
 
     /// Deaths of one moment are noticed up to a beacon period apart. A will waits for all of them.
     pub will: Duration,
+    /// A witness that has died before it noticed a loss is itself missed within this long.
+    pub witness: Duration,
     /// Proof of trouble must last this long for an alarm, so that a will comes first.
     pub doubt: Duration,
     /// Alarms are spread over this long, so that the first can speak for all.
@@ -114,6 +116,7 @@ impl Timing {
             catching_up: period * 3,
 
             will: period * 5 / 4,
+            witness: timeout * 5 / 4,
             doubt: period * 3,
             stagger: period / 2,
             blind_doubt: timeout * 3 / 2,

@@ -13,6 +13,7 @@ use super::members::{Members, State};
 use super::records::Records;
 use super::view::{Incomplete, SELF, View};
 use crate::body::Body;
+use crate::config::Config;
 use crate::geometry::{Point, distance};
 use crate::message::{Move, RobotId};
 use crate::repair::World;
@@ -52,6 +53,8 @@ impl Objection {
 pub(super) struct Permit {
     world: World,
     ids: Vec<RobotId>,
+    /// Where the table had each of them.
+    places: Vec<Option<Point>>,
     goal: Point,
     /// Whether the world holds everyone in touch.
     is_whole: bool,
@@ -62,15 +65,19 @@ pub(super) struct Permit {
 impl Permit {
     /// What the table now says against a drive that is under way.
     pub(super) fn objection(&self, body: &Body, members: &Members) -> Option<Objection> {
-        let harm = !self.holds(body.config.k, members);
+        let harm = !self.holds(&body.config, members);
         let taken = is_taken(body, self.goal, members).then_some(Objection::Taken);
         taken.or(harm.then_some(Objection::Harm))
     }
 
-    /// Whether the drive is harmless without the robots that have died since.
-    fn holds(&self, k: usize, members: &Members) -> bool {
-        let gone: Vec<_> =
-            (1..self.ids.len()).filter(|&it| members.is_gone(self.ids[it])).collect();
+    /// Whether the drive is harmless without the robots that have died or moved since.
+    fn holds(&self, config: &Config, members: &Members) -> bool {
+        let is_lost = |&vertex: &usize| {
+            let (id, then) = (self.ids[vertex], self.places[vertex]);
+            let shift = then.zip(members.place(id)).map_or(0.0, |(a, b)| distance(a, b));
+            members.is_gone(id) || shift > pose_error(config)
+        };
+        let (k, gone): (_, Vec<_>) = (config.k, (1..self.ids.len()).filter(is_lost).collect());
         match self.is_whole {
             true => self.world.is_harmless(k, SELF, self.goal, &gone),
             false => self.world.keeps(k, SELF, self.goal, &gone),
@@ -85,6 +92,10 @@ impl Permit {
     pub(super) fn links(&self) -> impl Iterator<Item = RobotId> + '_ {
         self.world.links_at(SELF, self.goal).into_iter().map(|vertex| self.ids[vertex])
     }
+}
+
+fn pose_error(config: &Config) -> f64 {
+    config.range * config.pose_tolerance.max(0.01)
 }
 
 /// A planner may not have known of a robot that has come since, or was out of its sight.
@@ -112,7 +123,7 @@ impl Gate {
         members: &Members,
     ) -> Result<Result<Permit, Objection>, Incomplete> {
         let (config, goal) = (&body.config, drive.goal);
-        if distance(drive.from, body.position) > config.range * config.pose_tolerance.max(0.01) {
+        if distance(drive.from, body.position) > pose_error(config) {
             return Ok(Err(Objection::Outdated));
         }
         if !config.allows_move(body.position, goal) {
@@ -126,10 +137,12 @@ impl Gate {
             view.agreed()?;
             let (mut world, ids, rim) =
                 (view.world([].into_iter(), &body.links), view.ids(), view.rim());
+            let places: Vec<_> = ids.iter().map(|&id| members.place(id)).collect();
             // A robot on the rim is proven alive, and the table has its place.
-            rim.iter().for_each(|&vertex| world.places[vertex] = members.place(ids[vertex]));
-            let permit = Permit { world, ids, goal, is_whole: rim.is_empty(), situation: None };
-            if permit.holds(config.k, members) {
+            rim.iter().for_each(|&vertex| world.places[vertex] = places[vertex]);
+            let is_whole = rim.is_empty();
+            let permit = Permit { world, ids, places, goal, is_whole, situation: None };
+            if permit.holds(config, members) {
                 break permit;
             } else if permit.is_whole {
                 return Ok(Err(Objection::Harm));
@@ -169,6 +182,7 @@ impl Gate {
 mod tests {
     use super::super::testing::{at, body, fleet, record, records};
     use super::*;
+    use crate::message::Sighting;
 
     /// Robot 1 of the chain 1 - 2 - 3 is asked to drive from 10 m to `x`.
     fn judge(gate: &Gate, members: &Members, x: f64) -> Result<Permit, Objection> {
@@ -189,8 +203,12 @@ mod tests {
     fn a_permit_ends_with_the_robot_that_it_counts_on() {
         let mut members = Members::new(fleet(3));
         let permit = judge(&Gate::default(), &members, 40.0).unwrap();
+        let mover = body(1, at(10.0));
+        assert_eq!(permit.objection(&mover, &members), None);
         members.mark(3, State::Dead);
-        assert!(!permit.holds(2, &members));
+        assert_eq!(permit.objection(&mover, &members), Some(Objection::Harm));
+        members.take(&mover, Sighting { id: 3, moves: 9, position: at(15.0) });
+        assert_eq!(permit.objection(&mover, &members), Some(Objection::Harm), "it was carried");
     }
 
     #[test]

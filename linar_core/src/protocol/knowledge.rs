@@ -93,7 +93,7 @@ impl Knowledge {
         let (mut record, ended) = self.exchange.draft(body, peers);
         peers.iter().for_each(|(id, peer)| self.members.meet(id, peer.destination()));
         let mover = self.notices.claim().map(|(_, drive)| drive.mover);
-        let mut wills = std::mem::take(&mut self.wills);
+        let (mut wills, mut lost) = (std::mem::take(&mut self.wills), Vec::new());
         for link in ended {
             // The mover's gate has answered for the links that its drive ends.
             if !self.members.is_gone(link.id)
@@ -104,10 +104,10 @@ impl Knowledge {
             self.needs_census |= link.last.as_ref().is_none_or(|last| !last.leads.is_empty());
             if let Some(last) = link.last {
                 let (will, is_gone) = (wills.remove(&link.id), self.members.is_gone(link.id));
-                let lost = Lost { last, will, is_gone };
-                self.losses.note(body.now, lost, &record, self.exchange.records());
+                lost.push(Lost { last, will, is_gone });
             }
         }
+        self.losses.note(body, lost, &record, self.exchange.records());
         // Only a rescue needs to know, and any change to it costs a whole record.
         let was_told = self.exchange.own().is_some_and(|own| own.armed);
         record.armed = armed && (was_told || self.notices.alarm().is_some());

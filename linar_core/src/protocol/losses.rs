@@ -58,20 +58,37 @@ impl Loss {
 #[derive(Debug, Default)]
 pub(super) struct Losses {
     open: Vec<Loss>,
+    /// Losses that it has left to a nearer witness, who may turn out to have died too, until when.
+    deferred: Vec<(Duration, Lost)>,
     /// The neighbours that were still unfound when the last alarm took over.
     handed_over: BTreeSet<RobotId>,
 }
 
 impl Losses {
-    /// `own` is the record that will tell of the loss.
-    pub(super) fn note(&mut self, now: Duration, lost: Lost, own: &Record, records: &Records) {
-        let Lost { last, will, is_gone } = lost;
-        let around = || own.links.iter().filter_map(|&id| records.record(id));
-        let rank = |it: &Record| (distance(it.position, last.position), it.id);
-        let is_nearer_witness = |it: &Record| last.links_to(it.id) && rank(it) < rank(own);
-        if around().any(|it| it.links_to(own.id) && is_nearer_witness(it)) {
+    /// Takes the links that have just ended. `own` is the record that will tell of that.
+    pub(super) fn note(&mut self, body: &Body, lost: Vec<Lost>, own: &Record, records: &Records) {
+        if lost.is_empty() {
             return;
         }
+        let earlier = std::mem::take(&mut self.deferred);
+        let earlier = earlier.into_iter().filter(|&(until, _)| body.now < until);
+        let fresh = lost.into_iter().map(|lost| (body.now + body.timing.witness, lost));
+        for (until, lost) in earlier.chain(fresh) {
+            let rank = |it: &Record| (distance(it.position, lost.last.position), it.id);
+            let is_nearer_witness = |it: &Arc<Record>| {
+                it.links_to(own.id) && lost.last.links_to(it.id) && rank(it) < rank(own)
+            };
+            if !own.links.iter().filter_map(|&id| records.record(id)).any(is_nearer_witness) {
+                self.answer_for(body.now, lost, own, records);
+            } else if self.deferred.len() < MAX_NEIGHBOURS {
+                self.deferred.push((until, Lost { will: None, ..lost }));
+            }
+        }
+    }
+
+    fn answer_for(&mut self, now: Duration, lost: Lost, own: &Record, records: &Records) {
+        let Lost { last, will, is_gone } = lost;
+        let around = || own.links.iter().filter_map(|&id| records.record(id));
         let mut unfound: Vec<_> = last.links.iter().copied().filter(|&id| id != own.id).collect();
         unfound.extend((!is_gone).then_some(last.id));
         let is_near = |&id: &RobotId| own.links_to(id) || around().any(|it| it.links_to(id));
@@ -167,7 +184,7 @@ mod tests {
         let will = Will { serial: 5, plan: Some(drive(2)) };
         let mut losses = Losses::default();
         let lost = Lost { last: record(9, 0.0, links), will: Some(will), is_gone: true };
-        losses.note(Duration::ZERO, lost, own, held);
+        losses.note(&body(1, at(10.0)), vec![lost], own, held);
         losses
     }
 
@@ -191,10 +208,19 @@ mod tests {
     }
 
     #[test]
+    fn a_loss_comes_back_when_its_nearest_witness_is_lost_too() {
+        let held = records(&[record(2, 5.0, &[1])]);
+        let mut losses = after_loss(&[1, 2, 3], &record(1, 10.0, &[2]), &held);
+        let lost = Lost { last: record(2, 5.0, &[1]), will: None, is_gone: true };
+        losses.note(&body(1, at(10.0)), vec![lost], &record(1, 10.0, &[]), &held);
+        assert!(losses.knew(3));
+    }
+
+    #[test]
     fn a_robot_that_was_left_behind_alive_must_be_found() {
         let (own, mut losses) = (record(1, 10.0, &[]), Losses::default());
         let lost = Lost { last: record(9, 0.0, &[1]), will: None, is_gone: false };
-        losses.note(Duration::ZERO, lost, &own, &records(&[]));
+        losses.note(&body(1, at(10.0)), vec![lost], &own, &records(&[]));
         losses.close(&View::new(&own));
         assert!(losses.any_is_open());
     }

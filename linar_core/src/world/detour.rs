@@ -7,11 +7,19 @@ use petgraph::{algo::astar, graph::UnGraph};
 use crate::geometry::{Point, distance, keeps_away, unit_vector};
 
 const CORNERS: usize = 12;
-/// A way that must dodge more robots than this is not looked for, which bounds the time taken.
+/// A way that must dodge more robots than this is found in halves, which bounds the time taken.
 const MOST_DODGED: usize = 32;
+const MOST_HALVINGS: u32 = 5;
+/// The halves meet at most this many berths to one side of the straight line.
+const MOST_SIDESTEPS: i32 = 8;
+
+pub(super) fn detour(from: Point, to: Point, robots: &[Point], berth: f64) -> Option<Vec<Point>> {
+    in_halves([from, to], robots, berth, MOST_HALVINGS)
+}
 
 /// Most robots are nowhere near the way, so each joins the search only once a way meets it.
-pub(super) fn detour(from: Point, to: Point, robots: &[Point], berth: f64) -> Option<Vec<Point>> {
+fn in_halves(ends: [Point; 2], robots: &[Point], berth: f64, halvings: u32) -> Option<Vec<Point>> {
+    let [from, to] = ends;
     let mut dodged = Vec::new();
     while dodged.len() <= MOST_DODGED {
         let way = shortest(from, to, &dodged, berth)?;
@@ -25,7 +33,15 @@ pub(super) fn detour(from: Point, to: Point, robots: &[Point], berth: f64) -> Op
             return Some(way);
         }
     }
-    None
+    let (halvings, ahead) = (halvings.checked_sub(1)?, (to - from).try_normalize(0.0)?);
+    let aside = Point::new(-ahead.y, ahead.x).coords * berth;
+    let middle = (0..=MOST_SIDESTEPS)
+        .flat_map(|steps| [steps, -steps])
+        .map(|steps| from.lerp(&to, 0.5) + aside * f64::from(steps))
+        .find(|&middle| robots.iter().all(|&at| distance(middle, at) >= berth))?;
+    let mut way = in_halves([from, middle], robots, berth, halvings)?;
+    way.extend(&in_halves([middle, to], robots, berth, halvings)?[1..]);
+    Some(way)
 }
 
 fn shortest(from: Point, to: Point, robots: &[Point], berth: f64) -> Option<Vec<Point>> {
@@ -51,4 +67,17 @@ fn shortest(from: Point, to: Point, robots: &[Point], berth: f64) -> Option<Vec<
     let estimate = |node| distance(graph[node], to);
     let (_, way) = astar(&graph, start, |node| node == end, |edge| *edge.weight(), estimate)?;
     Some(way.into_iter().map(|node| graph[node]).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_way_leads_past_a_long_row_of_robots() {
+        let row: Vec<_> = (1..80).map(|at| Point::new(3.0 * f64::from(at), 0.0)).collect();
+        let way = detour(Point::origin(), Point::new(240.0, 0.0), &row, 0.4).unwrap();
+        assert!(way.windows(2).all(|leg| keeps_away(leg[0], leg[1], &row, 0.4)));
+        assert!(way.windows(2).map(|leg| distance(leg[0], leg[1])).sum::<f64>() < 241.0);
+    }
 }

@@ -118,7 +118,7 @@ impl Watch {
     pub(crate) fn switch_on(&mut self, robot: usize, fits: bool, remembers: bool) {
         let is_expected = self.is_awaited(robot);
         if self.bodies[robot].life == Life::NotYetOn {
-            self.arrivals[robot] = self.now;
+            (self.arrivals[robot], self.whole_since) = (self.now, None);
         } else if !remembers {
             self.news.wipe_memory(robot);
         }
