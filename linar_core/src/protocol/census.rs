@@ -26,6 +26,7 @@ pub(super) struct Census {
     quiet_since: Duration,
     awaited: Steady,
     awaiting_since: Option<Duration>,
+    has_awaited: bool,
 }
 
 impl Census {
@@ -58,7 +59,11 @@ impl Census {
         }
         // Either the record of such a robot is stale, or its denial is on the way.
         let is_disputed = members.those(|state| !state.is_in_touch()).any(|it| view.reaches(it.id));
-        let is_forming = is_disputed || view.has_links_to_come(&body.links);
+        // One that was awaited has come, and may be about to say whom it awaits in turn.
+        self.has_awaited |= self.awaiting_since.is_some();
+        let is_starting =
+            self.has_awaited && absent.iter().any(|it| members.state(it.id).is_none());
+        let is_forming = is_disputed || is_starting || view.has_links_to_come(&body.links);
         let patience = if is_forming { timing.discovery } else { timing.census };
         if !wake.has_passed(now, quiet_since + patience + timing.hop * view.depth()) {
             return Count::Unsettled;

@@ -16,6 +16,8 @@ const MAX_NOTICES: usize = 64;
 const LAST_STEP: u16 = u16::MAX;
 /// A forged claim to a very long drive holds the swarm up no longer than one of this many ranges.
 const LONGEST_AWAITED_DRIVE: f64 = 20.0;
+/// Speeds may differ. A claim's lease is believed down to this share of the own speed.
+const SLOWEST_MOVER: f64 = 0.1;
 /// A drive may take this many times as long as a straight one, on an open floor and on a map.
 const DETOURS: [f64; 2] = [1.5, 4.0];
 
@@ -52,9 +54,8 @@ impl Posting {
     }
 
     fn due_at(&self, body: &Body) -> Duration {
-        // Others reckon a drive's time by their own speed, so only this much of a lease is sure.
-        let renewal = self.posted_at + body.timing.lease / 2;
-        if self.is_held { renewal.min(self.expires_at) } else { self.expires_at }
+        let early = if self.is_held { body.timing.lease / 2 } else { Duration::ZERO };
+        self.expires_at.saturating_sub(early)
     }
 }
 
@@ -69,7 +70,7 @@ pub(super) struct Notices {
 }
 
 /// How long a notice holds. A claim must outlast its drive: across a split, no renewal comes.
-fn lease(body: &Body, news: News) -> Duration {
+fn lease(body: &Body, news: News, speed: f64) -> Duration {
     let config = &body.config;
     let longest = config.max_move.unwrap_or(f64::MAX).min(config.range * LONGEST_AWAITED_DRIVE);
     let drive = match news {
@@ -78,7 +79,7 @@ fn lease(body: &Body, news: News) -> Duration {
         News::Alarm(_) | News::Conflict(_) => 0.0,
     };
     let detour = DETOURS[usize::from(!config.floor.is_open())];
-    body.timing.lease + Duration::from_secs_f64(detour * drive / config.speed)
+    body.timing.lease + Duration::from_secs_f64(detour * drive / speed)
 }
 
 fn is_closing(news: News) -> bool {
@@ -173,7 +174,7 @@ impl Notices {
         } else {
             (
                 held.map_or(0, |held| held.step.saturating_add(1).min(LAST_STEP - 1)),
-                lease(body, news),
+                lease(body, news, body.config.speed),
             )
         };
         let lifetime_ms = milliseconds(lifetime);
@@ -223,7 +224,8 @@ impl Notices {
         if !self.table.contains_key(&key) && !self.make_room(news) {
             return;
         }
-        let lifetime = Duration::from_millis(notice.lifetime_ms.into()).min(lease(body, news));
+        let longest = lease(body, news, body.config.speed * SLOWEST_MOVER);
+        let lifetime = Duration::from_millis(notice.lifetime_ms.into()).min(longest);
         let (step, posted_at, expires_at) = (notice.step, body.now, body.now + lifetime);
         self.table.insert(key, Posting { step, news: Some(news), posted_at, expires_at, is_held });
         body.send_numbered(Message::Notice(notice));

@@ -250,7 +250,9 @@ impl Recovery {
             }
             (None, Some(News::Alarm(_))) => known.defer_to_alarm(),
             (Some(News::Alarm(_)), Some(News::Done)) => self.try_afresh(),
-            (Some(News::Alarm(_) | News::Repair(_)), None | Some(News::Abandoned)) => {
+            // What was heard during a conflict proves nothing: a link may have run through a twin.
+            (Some(News::Conflict(_)), _)
+            | (Some(News::Alarm(_) | News::Repair(_)), None | Some(News::Abandoned)) => {
                 known.needs_census |= known.notices.alarm().is_none();
             }
             _ => {}

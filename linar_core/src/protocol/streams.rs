@@ -43,7 +43,9 @@ impl Stream {
     pub(super) fn expect(&mut self, body: &Body, sequence: u32) -> Option<Duration> {
         self.sent = self.sent.max(sequence);
         if !self.is_behind() {
-            (self.requests, self.next_request, self.in_step_at) = (0, None, Some(body.now));
+            (self.requests, self.next_request) = (0, None);
+            // An unnumbered packet does not show how far its sender has come.
+            self.in_step_at = (sequence > 0).then_some(body.now).or(self.in_step_at);
         } else if self.next_request.is_none() {
             // The missing packet may only have been overtaken.
             self.next_request = Some(body.now + body.timing.overtaking);
