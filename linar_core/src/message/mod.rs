@@ -17,7 +17,7 @@ use crate::wire;
 pub const PROTOCOL_VERSION: u8 = 2;
 /// The most robots that one robot holds records of, and the longest list of wanted records.
 pub const MAX_VIEW: usize = 16_384;
-/// The most wrecks, and the most leads, in a record.
+/// The most places in each list of a record.
 pub const MAX_PLACES: usize = 32;
 /// The most sightings in a packet.
 pub const MAX_SIGHTINGS: usize = 128;

@@ -41,7 +41,7 @@ struct Timers {
 
 /// A move that this robot was elected for. It outlasts a pause.
 #[derive(Debug)]
-struct Errand {
+struct Order {
     goal: Point,
     /// Sent on setting off.
     announcement: Option<PaperMessage>,
@@ -59,7 +59,7 @@ pub(crate) struct Paper {
     /// The paper's `T`.
     unconfirmed: Vec<PathSearch>,
     view_size: usize,
-    errand: Option<Errand>,
+    order: Option<Order>,
     trouble: Option<Trouble>,
     wrecks: Vec<Place>,
 }
@@ -197,13 +197,13 @@ impl Paper {
         if !is_called || chain.len() >= MAX_CHAIN || !body.links.links(body.position, place) {
             return;
         }
-        if self.errand.is_some() {
+        if self.order.is_some() {
             return body
                 .outputs
                 .push_back(Output::Event(Event::Declined("this robot is already driving")));
         }
         let chain = [chain, &[body.id]].concat();
-        self.errand = Some(Errand {
+        self.order = Some(Order {
             goal: election::parking_spot(body.id, body.position, place, table, &body.config),
             announcement: Some(PaperMessage::Move { from: body.position, chain }),
         });
@@ -212,18 +212,18 @@ impl Paper {
 
     fn set_off(&mut self, body: &mut Body) {
         let is_free = body.may_move() && body.goal.is_none();
-        let Some(errand) = self.errand.as_mut().filter(|_| is_free) else { return };
-        if let Err(reason) = body.drive(errand.goal) {
+        let Some(order) = self.order.as_mut().filter(|_| is_free) else { return };
+        if let Err(reason) = body.drive(order.goal) {
             body.outputs.push_back(Output::Event(Event::Declined(reason)));
-            self.end_errand(body, Some(Trouble::NoRepair));
-        } else if let Some(announcement) = errand.announcement.take() {
+            self.end_order(body, Some(Trouble::NoRepair));
+        } else if let Some(announcement) = order.announcement.take() {
             body.send_paper(announcement);
             self.tables.told = Table::default();
         }
     }
 
-    fn end_errand(&mut self, body: &Body, trouble: Option<Trouble>) {
-        (self.errand, self.trouble) = (None, trouble);
+    fn end_order(&mut self, body: &Body, trouble: Option<Trouble>) {
+        (self.order, self.trouble) = (None, trouble);
         self.tell_soon(body);
     }
 
@@ -234,15 +234,15 @@ impl Paper {
             body.send_paper(PaperMessage::Start(body.position));
             self.create_graph_soon(body);
         }
-        if fires(&mut self.timers.create_graph) && self.errand.is_none() {
+        if fires(&mut self.timers.create_graph) && self.order.is_none() {
             self.has_graph = true;
             self.tables.tell(body, peers, self.standing, true);
             self.detect_state_soon(body, peers);
         }
-        if fires(&mut self.timers.detect_state) && self.errand.is_none() {
+        if fires(&mut self.timers.detect_state) && self.order.is_none() {
             self.detect_state(body);
         }
-        if fires(&mut self.timers.tell) && self.errand.is_none() {
+        if fires(&mut self.timers.tell) && self.order.is_none() {
             self.tables.tell(body, peers, self.standing, false);
         }
         fires(&mut self.timers.searches_end);
@@ -268,8 +268,8 @@ impl Strategy for Paper {
                 }
             }
             Stimulus::Peer(change) => self.peer_changed(body, change),
-            Stimulus::Arrived => self.end_errand(body, None),
-            Stimulus::MoveFailed => self.end_errand(body, Some(Trouble::NoMover)),
+            Stimulus::Arrived => self.end_order(body, None),
+            Stimulus::MoveFailed => self.end_order(body, Some(Trouble::NoMover)),
             Stimulus::PermissionChanged => self.set_off(body),
             Stimulus::Leave => body.leave(),
             Stimulus::Timeout => self.wake(body, peers),
@@ -287,7 +287,7 @@ impl Strategy for Paper {
 
     fn verdict(&self) -> (Status, Health) {
         let Some(standing) = self.standing else { return (Status::Undecided, Health::Starting) };
-        let health = match self.errand {
+        let health = match self.order {
             Some(_) => Health::Repairing,
             None => self.trouble.map_or(Health::Healthy, Health::Degraded),
         };
@@ -295,7 +295,7 @@ impl Strategy for Paper {
     }
 
     fn is_settled(&self) -> bool {
-        self.errand.is_none() && self.deadline().is_none()
+        self.order.is_none() && self.deadline().is_none()
     }
 
     fn describe(&self, body: &Body, report: &mut Report) {

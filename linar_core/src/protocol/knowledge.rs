@@ -156,7 +156,7 @@ impl Knowledge {
         self.losses.close(view).into_iter().for_each(|id| self.members.reveal(id));
     }
 
-    /// Asks the mover of a will to drive. Several witnesses post the same notice.
+    /// Asks the mover of a will to drive. Several witnesses may send the same notice.
     pub(super) fn read_out(&mut self, body: &mut Body, author: RobotId, will: Will) {
         let key = (author, will.serial);
         if let Some(drive) = will.plan.filter(|drive| !self.members.is_gone(drive.mover))
@@ -167,7 +167,7 @@ impl Knowledge {
         {
             // Another mover may be counting on its author.
             self.members.reveal(author);
-            self.notices.post(body, key, News::Repair(drive));
+            self.notices.announce(body, key, News::Repair(drive));
         }
     }
 

@@ -152,7 +152,7 @@ impl Linar {
                 self.recovery.say(body, known, Trouble::Inconsistent)
             }
             (Some(_), Evidence::Incomplete) => {}
-            (Some(_), _) => self.recovery.lead(body, known, &view, wake),
+            (Some(_), _) => self.recovery.direct_rescue(body, known, &view, wake),
         }
         if let Ok(finding) = finding {
             self.provide_for_own_loss(body, &view, finding);
@@ -253,7 +253,7 @@ impl Linar {
         match news {
             // It was wrongly taken for dead, in this life or a former one.
             Some(News::Repair(_)) if key.0 == body.id && !is_wanted => {
-                self.known.notices.post(body, key, News::Abandoned)
+                self.known.notices.announce(body, key, News::Abandoned)
             }
             Some(News::Repair(_)) => {}
             _ if is_latest => self.will.set(body, &mut self.known.notices, None),

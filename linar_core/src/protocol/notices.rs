@@ -33,17 +33,17 @@ pub(super) struct Change {
 }
 
 #[derive(Debug)]
-struct Posting {
+struct Matter {
     step: u16,
     /// None once it has lapsed.
     news: Option<News>,
-    posted_at: Duration,
+    heard_at: Duration,
     expires_at: Duration,
     /// Whether this robot renews it.
     is_held: bool,
 }
 
-impl Posting {
+impl Matter {
     fn is_open(&self) -> bool {
         self.news.is_some_and(|news| !is_closing(news))
     }
@@ -61,7 +61,7 @@ impl Posting {
 
 #[derive(Debug, Default)]
 pub(super) struct Notices {
-    table: BTreeMap<Key, Posting>,
+    table: BTreeMap<Key, Matter>,
     changes: VecDeque<Change>,
     /// The last claim that this robot asked for as the author of an alarm.
     asked: Option<Key>,
@@ -102,11 +102,11 @@ impl Notices {
     }
 
     fn standing(&self) -> impl Iterator<Item = (Key, News)> + '_ {
-        self.table.iter().filter_map(|(&key, posting)| Some((key, posting.news?)))
+        self.table.iter().filter_map(|(&key, matter)| Some((key, matter.news?)))
     }
 
     pub(super) fn any_is_open(&self) -> bool {
-        self.table.values().any(Posting::is_open)
+        self.table.values().any(Matter::is_open)
     }
 
     /// The one claim that holds. Any other must yield to it.
@@ -136,13 +136,13 @@ impl Notices {
     }
 
     pub(super) fn is_held(&self, key: Key) -> bool {
-        self.table.get(&key).is_some_and(|posting| posting.is_held)
+        self.table.get(&key).is_some_and(|matter| matter.is_held)
     }
 
     /// Renews an open notice from now on.
     pub(super) fn hold(&mut self, key: Key) {
-        if let Some(posting) = self.table.get_mut(&key) {
-            posting.is_held = posting.is_open();
+        if let Some(matter) = self.table.get_mut(&key) {
+            matter.is_held = matter.is_open();
         }
     }
 
@@ -153,7 +153,7 @@ impl Notices {
     /// Begins a matter of this robot's own, and holds it unless it is for another robot to drive.
     pub(super) fn open(&mut self, body: &mut Body, news: News) {
         let key = (body.id, self.next_serial());
-        self.post(body, key, news);
+        self.announce(body, key, news);
         match news {
             News::Repair(_) => self.asked = Some(key),
             _ => self.hold(key),
@@ -165,7 +165,7 @@ impl Notices {
     }
 
     /// Takes a matter one step further, and tells the swarm.
-    pub(super) fn post(&mut self, body: &mut Body, key: Key, news: News) {
+    pub(super) fn announce(&mut self, body: &mut Body, key: Key, news: News) {
         let held = self.table.get(&key);
         let (step, lifetime) = if is_closing(news) {
             // It must outlive every copy of what it closes.
@@ -189,7 +189,7 @@ impl Notices {
             _ => false,
         };
         for (key, _) in self.standing().filter(is_its).collect::<Vec<_>>() {
-            self.post(body, key, News::Abandoned);
+            self.announce(body, key, News::Abandoned);
         }
     }
 
@@ -197,7 +197,7 @@ impl Notices {
     pub(super) fn report(&mut self, body: &mut Body, conflict: Option<Conflict>) {
         match (conflict, self.conflict()) {
             (Some(conflict), None) => self.open(body, News::Conflict(conflict)),
-            (None, Some((key, _))) if self.is_held(key) => self.post(body, key, News::Done),
+            (None, Some((key, _))) if self.is_held(key) => self.announce(body, key, News::Done),
             _ => {}
         }
     }
@@ -213,12 +213,12 @@ impl Notices {
         if matches!(news, News::Alarm(_) | News::Conflict(_)) {
             // One alarm and one conflict are enough.
             let kind = Some(discriminant(&news));
-            let is_rival = |posting: &Posting| posting.news.as_ref().map(discriminant) == kind;
-            if self.table.range(..key).any(|(_, posting)| is_rival(posting)) {
+            let is_rival = |matter: &Matter| matter.news.as_ref().map(discriminant) == kind;
+            if self.table.range(..key).any(|(_, matter)| is_rival(matter)) {
                 return;
             }
-            for posting in self.table.values_mut().filter(|posting| is_rival(posting)) {
-                posting.lapse(body);
+            for matter in self.table.values_mut().filter(|matter| is_rival(matter)) {
+                matter.lapse(body);
             }
         }
         if !self.table.contains_key(&key) && !self.make_room(news) {
@@ -226,8 +226,8 @@ impl Notices {
         }
         let longest = lease(body, news, body.config.speed * SLOWEST_MOVER);
         let lifetime = Duration::from_millis(notice.lifetime_ms.into()).min(longest);
-        let (step, posted_at, expires_at) = (notice.step, body.now, body.now + lifetime);
-        self.table.insert(key, Posting { step, news: Some(news), posted_at, expires_at, is_held });
+        let (step, heard_at, expires_at) = (notice.step, body.now, body.now + lifetime);
+        self.table.insert(key, Matter { step, news: Some(news), heard_at, expires_at, is_held });
         body.send_numbered(Message::Notice(notice));
         if former != Some(news) {
             self.changes.push_back(Change { key, former, news: Some(news) });
@@ -239,16 +239,16 @@ impl Notices {
         if self.table.len() < MAX_NOTICES || is_closing(news) {
             return self.table.len() < MAX_NOTICES;
         }
-        let closed = self.table.iter().filter(|(_, posting)| !posting.is_open());
-        let oldest = closed.min_by_key(|(_, posting)| posting.posted_at).map(|(&key, _)| key);
+        let closed = self.table.iter().filter(|(_, matter)| !matter.is_open());
+        let oldest = closed.min_by_key(|(_, matter)| matter.heard_at).map(|(&key, _)| key);
         oldest.and_then(|key| self.table.remove(&key)).is_some()
     }
 
     /// Everything that still holds, for a neighbour that may have missed it.
     pub(super) fn current(&self, now: Duration) -> impl Iterator<Item = Message> + '_ {
-        self.table.iter().filter_map(move |(&(author, serial), posting)| {
-            let lifetime_ms = milliseconds(posting.expires_at.saturating_sub(now));
-            let (step, news) = (posting.step, posting.news?);
+        self.table.iter().filter_map(move |(&(author, serial), matter)| {
+            let lifetime_ms = milliseconds(matter.expires_at.saturating_sub(now));
+            let (step, news) = (matter.step, matter.news?);
             Some(Message::Notice(Notice { author, serial, step, lifetime_ms, news }))
         })
     }
@@ -256,19 +256,19 @@ impl Notices {
     /// Lets old notices lapse, and renews those that this robot holds.
     pub(super) fn wake(&mut self, body: &mut Body) {
         let mut renewals = Vec::new();
-        self.table.retain(|&key, posting| {
-            if posting.expires_at <= body.now && posting.news.is_some() {
-                let change = Change { key, former: posting.news, news: None };
-                self.changes.extend(posting.is_open().then_some(change));
-                posting.lapse(body);
-            } else if posting.is_held && posting.due_at(body) <= body.now {
-                posting.is_held = false;
-                renewals.extend(posting.news.map(|news| (key, news, posting.step)));
+        self.table.retain(|&key, matter| {
+            if matter.expires_at <= body.now && matter.news.is_some() {
+                let change = Change { key, former: matter.news, news: None };
+                self.changes.extend(matter.is_open().then_some(change));
+                matter.lapse(body);
+            } else if matter.is_held && matter.due_at(body) <= body.now {
+                matter.is_held = false;
+                renewals.extend(matter.news.map(|news| (key, news, matter.step)));
             }
-            posting.expires_at > body.now
+            matter.expires_at > body.now
         });
         for (key, news, step) in renewals {
-            self.post(body, key, news);
+            self.announce(body, key, news);
             // One that has run out of steps is left to lapse.
             if step < LAST_STEP - 1 {
                 self.hold(key);
@@ -277,7 +277,7 @@ impl Notices {
     }
 
     pub(super) fn deadline(&self, body: &Body) -> Deadline {
-        self.table.values().map(|posting| posting.due_at(body)).min().into()
+        self.table.values().map(|matter| matter.due_at(body)).min().into()
     }
 }
 
@@ -296,22 +296,24 @@ mod tests {
     fn the_lowest_alarm_and_the_lowest_claim_hold() {
         let (body, mut notices) = (&mut body(5, at(0.0)), Notices::new(0));
         notices.open(body, SEARCHING);
-        notices.post(body, (7, 1), SEARCHING);
+        notices.announce(body, (7, 1), SEARCHING);
         assert!(notices.own_alarm().is_some());
-        notices.post(body, (3, 1), SEARCHING);
+        notices.announce(body, (3, 1), SEARCHING);
         assert_eq!((notices.own_alarm(), notices.alarm().unwrap().0), (None, (3, 1)));
-        [8, 2, 9].into_iter().for_each(|id| notices.post(body, (id, 0), News::Repair(drive(id))));
+        [8, 2, 9]
+            .into_iter()
+            .for_each(|id| notices.announce(body, (id, 0), News::Repair(drive(id))));
         assert_eq!(notices.claim().unwrap().1.mover, 2);
     }
 
     #[test]
     fn a_claim_ends_with_its_mover_and_stays_closed() {
         let (body, mut notices) = (&mut body(5, at(0.0)), Notices::new(0));
-        notices.post(body, (1, 1), News::Repair(drive(2)));
+        notices.announce(body, (1, 1), News::Repair(drive(2)));
         notices.end_with(body, 1);
         assert!(notices.claim().is_some());
         notices.end_with(body, 2);
-        notices.post(body, (1, 1), News::Repair(drive(2)));
+        notices.announce(body, (1, 1), News::Repair(drive(2)));
         assert_eq!(notices.news((1, 1)), Some(News::Abandoned));
     }
 
@@ -319,7 +321,7 @@ mod tests {
     fn a_held_notice_is_renewed_and_any_other_lapses() {
         let (body, mut notices) = (&mut body(5, at(0.0)), Notices::new(0));
         notices.open(body, SEARCHING);
-        notices.post(body, (1, 1), News::Repair(drive(2)));
+        notices.announce(body, (1, 1), News::Repair(drive(2)));
         while body.now < body.timing.lease * 5 {
             body.now = notices.deadline(body).get().unwrap();
             notices.wake(body);

@@ -171,7 +171,7 @@ impl Recovery {
 
     /// With its own alarm standing, and everyone in touch in `view`: ends the alarm, asks for the
     /// next drive, or says why there is none.
-    pub(super) fn lead(
+    pub(super) fn direct_rescue(
         &mut self,
         body: &mut Body,
         known: &mut Knowledge,
@@ -195,7 +195,7 @@ impl Recovery {
             Count::Taken { .. } if !lacks_members && view.graph.is_k_connected(body.config.k) => {
                 self.state = State::Calm;
                 known.defer_to_alarm();
-                return known.notices.post(body, key, News::Done);
+                return known.notices.announce(body, key, News::Done);
             }
             Count::Taken { sought } => {
                 // A weak swarm that has lost nobody may still be being set down.
@@ -224,7 +224,7 @@ impl Recovery {
     /// Changes the reason of its own alarm.
     pub(super) fn say(&self, body: &mut Body, known: &mut Knowledge, trouble: Trouble) {
         if let Some((key, _)) = known.notices.own_alarm().filter(|&(_, said)| said != trouble) {
-            known.notices.post(body, key, News::Alarm(trouble));
+            known.notices.announce(body, key, News::Alarm(trouble));
         }
     }
 
@@ -241,7 +241,7 @@ impl Recovery {
                     State::Weighing { key, drive, since: body.now, evidence: Steady::default() };
             }
             (_, Some(News::Repair(drive))) if drive.mover == body.id => {
-                known.notices.post(body, key, News::Abandoned);
+                known.notices.announce(body, key, News::Abandoned);
             }
             (_, Some(News::Repair(_))) if self.claim().is_none() => self.state = State::Calm,
             // It was raised before a restart.
@@ -320,7 +320,7 @@ impl Recovery {
                     if unheard.iter().any(may_come) { timing.discovery } else { timing.arrival };
                 if wake.has_passed(now, since + wait) {
                     known.needs_census |= !unheard.is_empty() && known.notices.alarm().is_none();
-                    known.notices.post(body, key, News::Done);
+                    known.notices.announce(body, key, News::Done);
                     self.state = State::Calm;
                 }
             }
@@ -380,7 +380,7 @@ impl Recovery {
         if let Some(key) = self.claim() {
             self.state = State::Calm;
             body.stop();
-            known.notices.post(body, key, News::Abandoned);
+            known.notices.announce(body, key, News::Abandoned);
         }
     }
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use linar_core::Config;
 
-use super::Watch;
+use super::news::News;
 use super::scene::{Scene, hops, part_of, parts, strength};
 
 /// A robot may be wrong for this many failure timeouts, and a beacon period for each hop.
@@ -19,18 +19,23 @@ pub(super) struct Untruth {
     why: &'static str,
 }
 
-pub(super) fn untruths(watch: &Watch, scene: &Scene) -> Vec<Untruth> {
-    let k = watch.config.k;
-    let is_waiting = (0..watch.bodies.len()).any(|robot| watch.is_awaited(robot));
+/// While `is_waiting`, a member has yet to be switched on.
+pub(super) fn untruths(
+    scene: &Scene,
+    k: usize,
+    news: &News,
+    driving: &[usize],
+    is_waiting: bool,
+) -> Vec<Untruth> {
     let judge = |part: Vec<usize>| {
         let robots: Vec<_> = part.iter().map(|&vertex| scene.robots[vertex]).collect();
         let wider = part_of(&scene.possible, part[0]);
         let mut standing = part.clone();
-        standing.retain(|&vertex| !watch.is_driving(scene.robots[vertex]));
+        standing.retain(|&vertex| !driving.contains(&scene.robots[vertex]));
         let mut outside = (0..scene.robots.len()).filter(|at| wider.binary_search(at).is_err());
         let is_missed = |vertex: usize| {
             let other = scene.robots[vertex];
-            !watch.is_driving(other) && robots.iter().any(|&at| watch.news.could_find(at, other))
+            !driving.contains(&other) && robots.iter().any(|&at| news.could_find(at, other))
         };
         let why = if is_waiting {
             "a member was not yet on"
@@ -104,14 +109,14 @@ impl Claims {
         for Untruth { robots, width, why } in untruths {
             let allowed =
                 config.failure_timeout * TIMEOUTS_OF_ERROR + config.beacon_period * *width;
-            let tellers = robots.iter().filter_map(|&at| Some((at, *former.get(at)?)));
-            let tellers: Vec<_> = tellers.filter(|(_, claim)| claim.is_made).collect();
-            let was_reported = tellers.iter().any(|(_, claim)| claim.is_reported);
-            let late = tellers.iter().find(|(_, claim)| {
+            let sayers = robots.iter().filter_map(|&at| Some((at, *former.get(at)?)));
+            let sayers: Vec<_> = sayers.filter(|(_, claim)| claim.is_made).collect();
+            let was_reported = sayers.iter().any(|(_, claim)| claim.is_reported);
+            let late = sayers.iter().find(|(_, claim)| {
                 is_final || claim.wrong_since.is_some_and(|since| since + allowed <= now)
             });
             found.extend(late.filter(|_| !was_reported).map(|&(robot, _)| (robot, *why)));
-            for &(robot, claim) in &tellers {
+            for &(robot, claim) in &sayers {
                 let is_reported = was_reported || late.is_some();
                 let wrong_since = claim.wrong_since.or(Some(now));
                 self.claims[robot] = Claim { is_made: true, wrong_since, is_reported };

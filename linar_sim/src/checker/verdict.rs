@@ -6,7 +6,8 @@ use linar_core::{Health, Report, Trouble};
 
 use super::scene::{Life, Scene, among, parts};
 use super::search::Search;
-use super::{Truth, Watch};
+use super::truth::Truth;
+use super::watch::Watch;
 
 /// How a seed ended.
 #[derive(Clone, Debug, PartialEq)]

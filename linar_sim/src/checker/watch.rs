@@ -290,12 +290,12 @@ impl Watch {
         self.has_started || self.seen_lost.iter().any(|&at| self.bodies[at].life == Life::Off)
     }
 
-    pub(super) fn is_driving(&self, robot: usize) -> bool {
+    fn is_driving(&self, robot: usize) -> bool {
         self.underway.iter().any(|drive| drive.robot == robot)
     }
 
     /// Whether `robot` is a member that the others must still wait for.
-    pub(super) fn is_awaited(&self, robot: usize) -> bool {
+    fn is_awaited(&self, robot: usize) -> bool {
         self.bodies[robot].life == Life::NotYetOn
             && self.news.could_find(robot, robot)
             && !self.may_go_on
@@ -381,7 +381,9 @@ impl Watch {
             return;
         }
         let scene = self.scene();
-        let untruths = health::untruths(self, &scene);
+        let driving: Vec<_> = self.underway.iter().map(|drive| drive.robot).collect();
+        let is_waiting = (0..self.bodies.len()).any(|robot| self.is_awaited(robot));
+        let untruths = health::untruths(&scene, self.config.k, &self.news, &driving, is_waiting);
         let found = self.claims.overdue(&untruths, self.now, &self.config, is_final);
         for (robot, why) in found {
             self.note(HarmKind::FalseHealth, robot, format!("said k-connected while {why}"));
