@@ -49,9 +49,13 @@ pub(crate) struct Timing {
     /// The time between requests for it, at first and once the neighbour seems deaf.
     pub eager_sync: Duration,
     pub patient_sync: Duration,
+    /// A robot that has been behind for less than this needs only the latest rows of the table.
+    pub catching_up: Duration,
 
     /// Deaths of one moment are noticed up to a beacon period apart. A will waits for all of them.
     pub will: Duration,
+    /// A witness that has died before it noticed a loss is itself missed within this long.
+    pub witness: Duration,
     /// Proof of trouble must last this long for an alarm, so that a will comes first.
     pub doubt: Duration,
     /// Alarms are spread over this long, so that the first can speak for all.
@@ -109,8 +113,10 @@ impl Timing {
             overtaking: period / 20,
             eager_sync: period / 8,
             patient_sync: period,
+            catching_up: period * 3,
 
             will: period * 5 / 4,
+            witness: timeout * 5 / 4,
             doubt: period * 3,
             stagger: period / 2,
             blind_doubt: timeout * 3 / 2,
