@@ -14,8 +14,8 @@ use std::{collections::VecDeque, time::Duration};
 const TOPIC: &str = "commands/velocity";
 /// A stop is repeated for this long: one zero may be lost, and Gazebo's drive has no timeout.
 const STOP_REPEATS_FOR: Duration = Duration::from_millis(500);
-/// The bridge hears its own commands within this time.
-const ECHO: Duration = Duration::from_secs(5);
+/// The bridge hears its own commands within this time, even on a stalled computer.
+const ECHO: Duration = Duration::from_secs(30);
 
 enum Topic {
     Plain(Publisher<Twist>, Inbox<Twist>),

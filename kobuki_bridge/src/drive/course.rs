@@ -160,10 +160,11 @@ impl Course {
 
     fn update_route(&mut self, errand: &Errand) -> Result<bool, NoRoute> {
         let &Errand { space: Space { obstacles, radius, .. }, here, target, .. } = errand;
-        let (mut route, is_new) = match std::mem::replace(&mut self.state, State::Undrawn) {
+        let state = std::mem::replace(&mut self.state, State::Undrawn);
+        check_target_is_free(errand)?;
+        let (mut route, is_new) = match state {
             State::Route(route) if route.is_open(here, obstacles) => (route, false),
             _ => {
-                check_target_is_free(errand)?;
                 let route = Route::plan(here, target, obstacles, *radius);
                 (route.ok_or(NoRoute::Enclosed)?, true)
             }

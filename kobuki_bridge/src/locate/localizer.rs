@@ -178,7 +178,7 @@ impl Localizer {
             self.restart();
             surprise = Some(Surprise::WorldReset);
         }
-        let driven = self.obedience.take_driven(now);
+        let driven = self.obedience.driven(self.reckoning.arrived_at().unwrap_or(now), now);
         match self.reckoning.count(now, stamp, raw, driven, is_pressed) {
             Count::First => surprise = surprise.or(self.begin(raw)),
             Count::Travel(step, seconds) => self.travel(now, step, seconds),

@@ -2,7 +2,7 @@
 
 use super::{reckoning::is_within, trust::Doubt};
 use crate::kobuki::{COMMAND_TIMEOUT, Pose, Velocity};
-use std::time::Duration;
+use std::{collections::VecDeque, time::Duration};
 
 /// The share of each commanded step by which a base may miss it.
 const TOLERATED: f64 = 0.3;
@@ -10,8 +10,12 @@ const TOLERATED: f64 = 0.3;
 const MOST_MISSED: (f64, f64) = (0.5, 2.0);
 /// Over a step of more seconds than this, the commands may have gone astray too.
 const LONGEST_STEP: f64 = 0.3;
-/// A base may roll on for this long after its last command.
-const COAST: Duration = Duration::from_secs(2);
+/// A base may roll on for so many seconds of odometry after its last command.
+const COAST: f64 = 2.0;
+/// On a busy computer, a command may show in the odometry this much later.
+const LATE: Duration = Duration::from_secs(3);
+/// More commands than are given before a silence stops the robot.
+const MOST_COMMANDS: usize = 500;
 /// More metres or radians than this within `WINDOW` are not drift.
 const STIR: (f64, f64) = (0.03, 0.1);
 const WINDOW: Duration = Duration::from_secs(1);
@@ -20,10 +24,10 @@ const WINDOW: Duration = Duration::from_secs(1);
 pub(super) struct Obedience {
     /// The bridge's last command, while the bridge alone drives.
     command: Option<(Duration, Velocity)>,
-    /// When the wheels were last told to turn for the bridge's move.
-    urged_at: Option<Duration>,
-    /// The metres and radians that were commanded since the last odometry.
-    driven: (f64, f64),
+    /// The seconds of odometry that may still show the bridge's own drive.
+    coasting: f64,
+    /// The metres and radians of each recent command, with the time of its end.
+    driven: VecDeque<(Duration, f64, f64)>,
     missed: (f64, f64),
     /// The motion since `missed` began to grow.
     counted: Pose,
@@ -35,14 +39,13 @@ pub(super) struct Obedience {
 impl Obedience {
     /// `None` if the bridge has someone else drive for it.
     pub(super) fn note_command(&mut self, now: Duration, command: Option<Velocity>) {
-        if let Some((at, last)) = self.command {
-            let seconds = now.saturating_sub(at).min(COMMAND_TIMEOUT).as_secs_f64();
-            self.driven.0 += last.linear.abs() * seconds;
-            self.driven.1 += last.angular.abs() * seconds;
+        self.driven.extend(self.under_way(now));
+        if self.driven.len() > MOST_COMMANDS {
+            self.driven.pop_front();
         }
         self.command = command.map(|command| (now, command));
         if command != Some(Velocity::ZERO) {
-            self.urged_at = Some(now);
+            self.coasting = COAST;
         }
     }
 
@@ -55,17 +58,22 @@ impl Obedience {
         self.other_at
     }
 
-    /// The most metres and radians that the bridge has driven since the last call, if it drove.
-    pub(super) fn take_driven(&mut self, now: Duration) -> Option<(f64, f64)> {
-        let (metres, radians) = std::mem::take(&mut self.driven);
-        let (at, last) =
-            self.command.filter(|it| metres + radians > 0.0 || it.1 != Velocity::ZERO)?;
-        let held = now.saturating_sub(at).min(COMMAND_TIMEOUT).as_secs_f64();
-        Some((metres + last.linear.abs() * held, radians + last.angular.abs() * held))
+    /// The most metres and radians of the bridge's commands that odometry from `since` on may show.
+    pub(super) fn driven(&self, since: Duration, now: Duration) -> (f64, f64) {
+        let commands = self.under_way(now).into_iter().chain(self.driven.iter().rev().copied());
+        let recent = commands.take_while(|&(at, ..)| at + LATE > since);
+        recent.fold((0.0, 0.0), |sum, (_, metres, radians)| (sum.0 + metres, sum.1 + radians))
+    }
+
+    fn under_way(&self, now: Duration) -> Option<(Duration, f64, f64)> {
+        let (at, last) = self.command.filter(|&(_, last)| last != Velocity::ZERO)?;
+        let held = now.saturating_sub(at).min(COMMAND_TIMEOUT);
+        let seconds = held.as_secs_f64();
+        Some((at + held, last.linear.abs() * seconds, last.angular.abs() * seconds))
     }
 
     pub(super) fn note_step(&mut self, now: Duration, step: Pose, seconds: f64) -> Option<Doubt> {
-        if self.urged_at.is_none_or(|at| now > at + COAST) {
+        if self.coasting <= 0.0 {
             // What a silence hid may be the end of the bridge's own drive.
             if seconds <= WINDOW.as_secs_f64() {
                 self.watch_at_rest(now, step);
@@ -73,6 +81,7 @@ impl Obedience {
             (self.missed, self.counted) = Default::default();
             return None;
         }
+        self.coasting -= seconds.min(LONGEST_STEP);
         self.stir = (now, Pose::identity());
         let (at, command) = self.command?;
         if seconds > LONGEST_STEP || now > at + COMMAND_TIMEOUT {

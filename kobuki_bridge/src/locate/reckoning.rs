@@ -81,14 +81,14 @@ impl Reckoning {
         self.history.back().is_some_and(|last| stamp < (last.0 - REWIND.0).min(REWIND.1))
     }
 
-    /// `driven` is the metres and radians that were commanded since the last message, if it is known
-    /// who drives. `is_pressed` is the state of the bumper.
+    /// `driven` is the metres and radians that the bridge has lately commanded. `is_pressed` is the
+    /// state of the bumper.
     pub(super) fn count(
         &mut self,
         now: Duration,
         stamp: f64,
         raw: Pose,
-        driven: Option<(f64, f64)>,
+        driven: (f64, f64),
         is_pressed: bool,
     ) -> Count {
         let waited = now.saturating_sub(self.arrived_at.replace(now).unwrap_or(now)).as_secs_f64();
@@ -112,12 +112,13 @@ impl Reckoning {
         count
     }
 
-    fn judge(&self, last: Pose, raw: Pose, seconds: f64, driven: Option<(f64, f64)>) -> Count {
+    fn judge(&self, last: Pose, raw: Pose, seconds: f64, driven: (f64, f64)) -> Count {
         let paced = (self.pace.linear * seconds, self.pace.angular * seconds);
         let (slack, most) = if seconds <= SILENCE {
             (ANY_STEP, (FASTEST.linear * seconds, FASTEST.angular * seconds))
         } else {
-            let (metres, radians) = driven.unwrap_or(paced);
+            // Someone else may have kept it going.
+            let (metres, radians) = if driven == (0.0, 0.0) { paced } else { driven };
             (AT_REST, (1.5 * metres, 1.5 * radians))
         };
         let step = last.inv_mul(&raw);

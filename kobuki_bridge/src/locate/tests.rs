@@ -152,8 +152,10 @@ fn an_impossible_step_is_not_taken_and_is_doubted() {
     for (jump, silence) in jumps.into_iter().flat_map(|jump| [(jump, 0.0), (jump, 8.0)]) {
         let mut rig = Rig::new(Source::Odometry);
         rig.advance(2.0);
+        rig.stand(4.0);
         rig.seconds += silence;
         rig.odometry *= jump;
+        rig.stand(0.1);
         rig.advance(0.5);
         assert!(matches!(rig.doubts(), [Doubt::Jumped(_)]) && rig.error() < 0.01, "{jump}");
         rig.assert_needs_placing();
@@ -174,6 +176,22 @@ fn a_silence_hides_only_as_much_travel_as_was_commanded() {
         assert_eq!(rig.doubts().is_empty(), is_believed, "{metres}");
         assert_eq!(rig.localizer.other_driver_at(), None);
     }
+}
+
+#[test]
+fn odometry_that_comes_seconds_late_is_neither_a_jump_nor_another_driver() {
+    let mut rig = Rig::new(Source::Odometry);
+    let stalled_at = rig.seconds;
+    for tick in 0..=20 {
+        let angular = if tick < 20 { 1.0 } else { 0.0 };
+        rig.localizer.note_command(rig.now(), Some(Velocity { linear: 0.0, angular }));
+        rig.seconds += 0.05;
+    }
+    for (waited, stamp, yaw) in [(1.5, 0.02, 0.0), (1.2, 0.8, 0.8), (0.0, 1.0, 1.0)] {
+        rig.seconds += waited;
+        rig.localizer.odometry(rig.now(), stalled_at + stamp, pose(0.0, 0.0, yaw), false);
+    }
+    assert_eq!((rig.doubts(), rig.localizer.other_driver_at()), (&[][..], None));
 }
 
 #[test]

@@ -105,6 +105,15 @@ fn an_occupied_target_is_waited_for_but_not_for_ever() {
 }
 
 #[test]
+fn a_target_that_is_taken_meanwhile_is_not_driven_up_to() {
+    let mut trial = plain(&[], &[]);
+    trial.run_for(2);
+    trial.known.push(TARGET);
+    assert_eq!(trial.finish(), Outcome::Blocked.because("something stands on the target"));
+    assert!(trial.here().x < 1.0);
+}
+
+#[test]
 fn a_base_that_does_not_move_is_given_up_on() {
     let mut trial = plain(&[], &[]);
     trial.motors_on = false;
