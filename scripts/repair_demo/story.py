@@ -13,6 +13,7 @@ from repair_demo.picture import Picture, paint
 from repair_demo.swarm import DemoError, Swarm
 
 PROGRESS_METRES = 0.75
+WEIGHING_SECONDS = 20.0
 TRAIL_METRES = 0.1
 
 
@@ -30,7 +31,7 @@ class Story:
         self._fading: truth.Fading | None = None
         self._victim = ""
         self._killed_at = 0.0
-        self._noticed = False
+        self._noticed = self._has_driven = False
         # Each robot that is driving, and where it was when it was last mentioned.
         self._drivers: dict[str, truth.Place] = {}
         # The true places that each robot has passed.
@@ -99,7 +100,10 @@ class Story:
             self._say(f"The swarm notices that {self._victim} has failed.")
         for name, status in statuses.items():
             self._follow_drive(name, status)
-        return self._noticed and self._is_settled()
+        # Robots keep their last health while they weigh a loss, which may look like a settled end.
+        self._has_driven |= bool(self._drivers)
+        is_due = self._has_driven or time.monotonic() > self._killed_at + WEIGHING_SECONDS
+        return self._noticed and is_due and self._is_settled()
 
     def _follow_drive(self, name: str, status: RobotStatus) -> None:
         x, y = place = _place(status)
