@@ -96,9 +96,8 @@ impl Knowledge {
         let (mut wills, mut lost) = (std::mem::take(&mut self.wills), Vec::new());
         for link in ended {
             // The mover's gate has answered for the links that its drive ends.
-            if !self.members.is_gone(link.id)
-                && mover.is_some_and(|it| it == link.id || it == body.id)
-            {
+            let has_parted = !self.members.is_gone(link.id) && !record.links_to(link.id);
+            if has_parted && mover.is_some_and(|it| it == link.id || it == body.id) {
                 continue;
             }
             self.needs_census |= link.last.as_ref().is_none_or(|last| !last.leads.is_empty());

@@ -278,7 +278,7 @@ impl Recovery {
                 let current = evidence.since(now, view.fingerprint()) + timing.hop * view.depth();
                 let due = match verdict {
                     Ok(Ok(_)) => current + timing.rivals,
-                    Ok(Err(Objection::Harm)) => current + timing.census,
+                    Ok(Err(Objection::Harm | Objection::NoReason)) => current + timing.census,
                     Ok(Err(_)) => now,
                     Err(Incomplete) => Duration::MAX,
                 };
