@@ -159,13 +159,16 @@ def test_a_base_is_left_to_whoever_else_drives_it(ros):
     bridge = Bridge(ros, start_x=0.0)
     stick, turn = ros.publisher(Twist, "/rover/commands/velocity"), Twist(angular=Vector3(z=0.2))
     goal = bridge.start_long_drive(bases)
+    ros.wait_for(lambda: bridge.commands[-1].linear.x > 0.2, "its commands")
+    first_drive = len(bridge.commands)
     held = ros.node.create_timer(0.1, lambda: stick.publish(turn))
     assert bridge.result(goal).reason == "someone else is driving the base"
     assert not bridge.wait_for_condition(lambda seen: seen.flags & Condition.DRIVEN_BY_OTHER).fit
 
-    ros.spin_for(0.3)
-    bridge.commands.clear()
+    # The bridge takes back its last command with one stop, which this test may hear late.
+    ros.wait_for(lambda: Twist() in bridge.commands[first_drive:], "the stop")
+    stop = bridge.commands.index(Twist(), first_drive)
     assert bridge.move(0.0, 0.0).outcome == Result.BLOCKED
-    assert all(command == turn for command in bridge.commands)
+    assert all(command == turn for command in bridge.commands[stop + 1 :])
     held.cancel()
     bridge.wait_for_condition(lambda seen: seen.fit)

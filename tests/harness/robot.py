@@ -1,6 +1,7 @@
 """One bridge on a simulated base, seen through the topics that any other program has."""
 
 import math
+import time
 
 from geometry_msgs.msg import (
     Point,
@@ -34,6 +35,7 @@ class Bases:
         robots += [{"name": f"other_{n}", "x": x, "y": y} for n, (x, y) in enumerate(others)]
         fleet = ros.write_fleet(robots, **({"map": str(floor)} if floor else {}))
         self.process = ros.start("kobuki_sim", fleet=fleet, **parameters)
+        self._is_on_wall_clock = not parameters.get("use_sim_time")
         self.truth = ros.record(Odometry, f"/{NAME}/ground_truth")
         self._contacts = ros.record(UInt32, "/sim/contacts", LATCHED)
         self._faults = ros.publisher(String, "/sim/fault")
@@ -57,6 +59,9 @@ class Bases:
 
     def settle(self):
         """Waits for news that is fresher than the call and shows the base standing."""
+        # On a busy machine, old news may still be queued.
+        called = time.time() * self._is_on_wall_clock
+        self.ros.wait_for(lambda: seconds(self.truth[-1].header.stamp) >= called, "fresh news")
         seen = len(self.truth)
         self.ros.wait_for(lambda: len(self.truth) > seen + 3 and self.speed == 0, "a standstill")
         return self.position
@@ -125,6 +130,10 @@ class Bridge:
 
     def wait_for_stop_command(self):
         self.ros.wait_for(lambda: self.commands and self.commands[-1] == Twist(), "a zero command")
+
+
+def seconds(stamp):
+    return stamp.sec + stamp.nanosec / 1e9
 
 
 def place(pose):
