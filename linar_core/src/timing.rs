@@ -34,6 +34,8 @@ pub(crate) struct Timing {
     pub listen: Duration,
     /// A new link counts as mutual for this long without proof.
     pub presumption: Duration,
+    /// A failure that is noticed within this long of the start struck before links were proven.
+    pub first_links: Duration,
     /// Changes come in bursts, so a record waits this long for the rest of one...
     pub publish: Duration,
     /// ...a review this long...
@@ -105,6 +107,7 @@ impl Timing {
 
             listen: period * 5 / 4,
             presumption: timeout,
+            first_links: timeout * 3 / 2,
             publish: period / 10,
             review: period / 8,
             partial_review: period,

@@ -78,7 +78,10 @@ impl Losses {
             let is_nearer_witness = |it: &Arc<Record>| {
                 it.links_to(own.id) && lost.last.links_to(it.id) && rank(it) < rank(own)
             };
-            if !own.links.iter().filter_map(|&id| records.record(id)).any(is_nearer_witness) {
+            // Only a death has other witnesses, and first records may name some that are none.
+            let may_defer = lost.is_gone && body.age() >= body.timing.first_links;
+            let mut around = own.links.iter().filter_map(|&id| records.record(id));
+            if !(may_defer && around.any(is_nearer_witness)) {
                 self.answer_for(body.now, lost, own, records);
             } else if self.deferred.len() < MAX_NEIGHBOURS {
                 self.deferred.push((until, Lost { will: None, ..lost }));
@@ -184,7 +187,9 @@ mod tests {
         let will = Will { serial: 5, plan: Some(drive(2)) };
         let mut losses = Losses::default();
         let lost = Lost { last: record(9, 0.0, links), will: Some(will), is_gone: true };
-        losses.note(&body(1, at(10.0)), vec![lost], own, held);
+        let mut witness = body(1, at(10.0));
+        witness.now += witness.timing.first_links;
+        losses.note(&witness, vec![lost], own, held);
         losses
     }
 
@@ -194,6 +199,7 @@ mod tests {
         let held = records(&[record(2, 20.0, &[1, 3]), record(3, 30.0, third_links)]);
         let mut losses = after_loss(lost_links, &own, &held);
         let (mut body, mut wake) = (body(1, at(10.0)), Deadline::default());
+        body.now += body.timing.first_links;
         losses.check(&body, &mut View::new(&own), &held, &mut wake).unwrap();
         assert_eq!(losses.due_will(&body, |id| id == 9), None);
         body.now = wake.get().unwrap();

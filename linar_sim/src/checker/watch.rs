@@ -25,8 +25,8 @@ struct Underway {
     company: Vec<usize>,
     /// The noise in the poses that the drive was planned on.
     noise: f64,
-    /// It was out of touch while news of a fault went round.
-    missed_fault: bool,
+    /// It was out of touch while news of a fault went round, or may count on a twin.
+    is_excused: bool,
     /// Whether it has touched anything yet.
     has_touched: bool,
 }
@@ -142,8 +142,12 @@ impl Watch {
     }
 
     /// Another robot speaks under this one's id, so that nobody can know which place is whose.
+    /// Once this one is dead, a mover rightly counts on the other, which the scene leaves out.
     pub(crate) fn impersonate(&mut self, robot: usize) {
         self.news.moved(robot, self.now);
+        if self.bodies[robot].life == Life::Off {
+            self.underway.iter_mut().for_each(|drive| drive.is_excused = true);
+        }
     }
 
     /// A robot that was off wakes up with others having taken it for dead.
@@ -187,7 +191,7 @@ impl Watch {
             from,
             company,
             noise,
-            missed_fault: false,
+            is_excused: false,
             has_touched: false,
         });
     }
@@ -231,7 +235,7 @@ impl Watch {
     /// A drive ends, at its goal or short of it.
     pub(crate) fn stop(&mut self, robot: usize, has_arrived: bool) {
         let Some(at) = self.underway.iter().position(|drive| drive.robot == robot) else { return };
-        let Underway { from, company, noise, missed_fault, .. } = self.underway.swap_remove(at);
+        let Underway { from, company, noise, is_excused, .. } = self.underway.swap_remove(at);
         let to = self.bodies[robot].place;
         if distance(from, to) > 0.0 {
             self.news.moved(robot, self.now);
@@ -240,7 +244,7 @@ impl Watch {
         if let Some(what) = self.travels.add(robot, [from, to], lacks, self.config.range) {
             self.note(HarmKind::Shuttle, robot, what);
         }
-        if has_arrived && !missed_fault && !self.is_fault_fresh() {
+        if has_arrived && !is_excused && !self.is_fault_fresh() {
             let noise = noise.max(self.interference.noise);
             let doubts = Interference { noise, ..self.interference.clone() };
             if let Some(what) =
@@ -335,14 +339,14 @@ impl Watch {
     /// A mover is out of touch if it does not reach all whom it would from its start.
     fn mark_movers_out_of_touch(&mut self) {
         for drive in 0..self.underway.len() {
-            let Underway { robot, from, missed_fault, .. } = self.underway[drive];
+            let Underway { robot, from, is_excused, .. } = self.underway[drive];
             let scene = self.scene();
             let reached = scene.in_touch_with(robot);
-            if !missed_fault && reached.len() < scene.robots.len() {
+            if !is_excused && reached.len() < scene.robots.len() {
                 let mut bodies = self.bodies.clone();
                 bodies[robot].place = from;
                 let former = Scene::new(&bodies, &self.config, &self.interference);
-                self.underway[drive].missed_fault =
+                self.underway[drive].is_excused =
                     former.in_touch_with(robot).iter().any(|at| reached.binary_search(at).is_err());
             }
         }

@@ -65,7 +65,11 @@ impl Motion {
     fn steer(&mut self, here: Point, robots: &[Point], config: &Config) {
         let berth = 2.0 * config.radius + RESERVE / 2.0;
         let starts = std::iter::once(&here).chain(&self.ahead);
-        if starts.zip(&self.ahead).all(|(&a, &b)| keeps_away(a, b, robots, berth)) {
+        // A leg may end within a berth, but only the last one should.
+        let has_room = |corner: &Point| {
+            *corner == self.goal || robots.iter().all(|&robot| distance(*corner, robot) >= berth)
+        };
+        if starts.zip(&self.ahead).all(|(&a, b)| keeps_away(a, *b, robots, berth) && has_room(b)) {
             return;
         }
         self.behind.extend((self.behind.last() != Some(&here)).then_some(here));
