@@ -1,4 +1,5 @@
 import os
+import signal
 
 import pytest
 
@@ -8,6 +9,8 @@ if "LINAR_BIN" not in os.environ:
 from harness import Session, isolation
 
 isolation.confine_to_loopback()
+# Under nohup the programs would inherit, and respect, an order to ignore a hang-up.
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 LOG_LINES_SHOWN = 40
 
